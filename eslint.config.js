@@ -1,0 +1,72 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+/** A folder of src/ may import only from those before it. */
+const LAYERS = [
+  'diagnostics',
+  'text',
+  'config',
+  'database',
+  'items',
+  'formats',
+  'output',
+  'publish',
+  'build',
+  'daemon',
+  'scaffold',
+  'cli',
+];
+/** These see no file, clock, environment or database. */
+const PURE = ['text', 'items', 'formats'];
+
+function layerRules(layer, position) {
+  const later = LAYERS.slice(position + 1).join('|');
+  const patterns = [
+    {
+      regex: `^(\\.\\./)+((${later})/|index\\.ts$)`,
+      message: 'Imports never point back along the way that data goes.',
+    },
+  ];
+  const properties = ['exit', 'exitCode', 'stdout', 'stderr'].map((property) => ({
+    object: 'process',
+    property,
+    message: 'Only cli/ prints or exits.',
+  }));
+  const isPure = PURE.includes(layer);
+  if (isPure) {
+    patterns.push({ regex: '^node:(?!crypto$)|/database/|/file-problem', message: `${layer}/ is pure.` });
+    properties.push({ object: 'Date', property: 'now', message: `${layer}/ is pure.` });
+  }
+  return {
+    files: [`src/${layer}/**/*.ts`],
+    rules: {
+      'no-restricted-imports': ['error', { patterns }],
+      'no-restricted-properties': layer === 'cli' ? 'off' : ['error', ...properties],
+      'no-restricted-globals': isPure ? ['error', 'process', 'performance', 'fetch'] : 'off',
+    },
+  };
+}
+
+export default defineConfig(
+  { ignores: ['dist', 'out', 'coverage'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ['src/**/*.ts'],
+    extends: [typescript.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      'no-console': 'error',
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+    },
+  },
+  LAYERS.map(layerRules),
+  {
+    files: ['test/**/*.ts'],
+    extends: [typescript.configs.recommended],
+    languageOptions: { globals: globals.jest },
+  },
+);
