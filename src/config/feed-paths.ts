@@ -1,0 +1,40 @@
+import { posix } from 'node:path';
+import { quote } from '../diagnostics/problem.ts';
+import { foldPath } from '../text/names.ts';
+import type { Origins } from './origins.ts';
+import type { FormatName } from './schema.ts';
+
+export const INDEX_PATH = 'index.html';
+export const OPML_PATH = 'feeds.opml';
+
+/** Where a profile's files go. Paths are inside the output, with `/` on every system. */
+export interface FeedPaths {
+  stem: string;
+  rss: string;
+}
+
+export function resolveFeedPaths(name: string, file: string | undefined, origins: Origins): FeedPaths {
+  if (file === undefined) return { stem: name, rss: `${name}.rss` };
+  const rss = file
+    .trim()
+    .replaceAll('\\', '/')
+    .replace(/^(\.\/)+/, '');
+  const isUnsafe = (segment: string): boolean => /^(\.*$|\.rssgen)|[\p{Cc}:*?"<>|]/iu.test(segment);
+  if (rss.split('/').some(isUnsafe) || Buffer.byteLength(rss) > 512) {
+    throw origins.problem(
+      'file',
+      `file must be a path inside the output folder, not ${quote(file)}.`,
+      'Write it like blog/feed.xml: with no / at the start or end, no .., and none of : * ? " < > |.',
+    );
+  }
+  if ([INDEX_PATH, OPML_PATH].includes(foldPath(rss))) {
+    throw origins.problem('file', `file cannot be ${rss}, which lists the feeds.`, 'Choose another name.');
+  }
+  return { stem: rss.slice(0, rss.length - posix.extname(rss).length), rss };
+}
+
+/** The path of a profile's own feed or, given a slug, of one that `split` makes. */
+export function feedPath(paths: FeedPaths, format: FormatName, slug?: string): string {
+  if (slug !== undefined) return `${paths.stem}/${slug}.${format}`;
+  return format === 'rss' ? paths.rss : `${paths.stem}.${format}`;
+}

@@ -1,0 +1,178 @@
+import { placed, Problem, quote } from '../diagnostics/problem.ts';
+import { nearest, suggest } from '../diagnostics/suggest.ts';
+import { parseBoolean } from '../text/boolean.ts';
+import { foldName } from '../text/names.ts';
+import type { Environment } from './env-file.ts';
+import type { Origins } from './origins.ts';
+import { expandVariables } from './variables.ts';
+import { QUOTE_IT } from './yaml-syntax.ts';
+import type { Mapping, Scalar, Tree } from './yaml-tree.ts';
+
+/** As much of a valibot schema as walking it needs. */
+export interface Shape {
+  type: string;
+  wrapped?: Shape;
+  getter?: (input: unknown) => Shape;
+  options?: readonly (Shape | string)[];
+  entries?: Record<string, Shape>;
+  item?: Shape;
+  value?: Shape;
+}
+
+export interface Context {
+  folder: string;
+  environment: Environment;
+  origins: Origins;
+}
+
+const VERBATIM_KEY = /^(defaults\.)?(query$|item\.(?!permalink$))/;
+const TEMPLATE_KEY = /^(defaults\.)?(item\.|split\.)/;
+const DATABASE_KEY = /^(defaults\.)?database\b/;
+
+/**
+ * Turns YAML as people type it into what the schema describes: keys in their one spelling, variables
+ * expanded, numbers and flags converted, a lone value made a list. An empty value gives `undefined`.
+ */
+export function normalize(tree: Tree, schema: Shape, key: string, context: Context): unknown {
+  const node = asTemplate(tree, key);
+  const shape = shapeFor(node, schema);
+  const isEmpty = node.kind === 'scalar' && node.style === 'plain' && isNull(node.text, shape);
+  if (isEmpty) return undefined;
+  if (key) context.origins.set(key, { place: node.place, folder: context.folder });
+
+  if (shape.item) {
+    const itemShape = shape.item;
+    const isWordList = node.kind === 'scalar' && itemShape.type === 'picklist';
+    const words = isWordList ? node.text.split(',').map((text) => ({ ...node, text })) : [node];
+    return (node.kind === 'list' ? node.items : words)
+      .map((item, position) => normalize(item, itemShape, `${key}.${position}`, context))
+      .filter((item) => item !== undefined);
+  }
+  if (node.kind === 'mapping' && isMappingShape(shape)) return normalizeMapping(node, shape, key, context);
+  if (node.kind === 'scalar' && !isMappingShape(shape)) return normalizeScalar(node, shape, key, context);
+  throw wrongKind(node, shape, key);
+}
+
+function asTemplate(node: Tree, key: string): Tree {
+  if (node.kind !== 'mapping' || node.asText === undefined || !TEMPLATE_KEY.test(key)) return node;
+  return { kind: 'scalar', place: node.place, text: node.asText, style: 'quoted' };
+}
+
+/** Where text is wanted, `null` and `~` are text like any other. */
+function isNull(text: string, shape: Shape): boolean {
+  return text === '' || (shape.type !== 'string' && /^(~|null)$/i.test(text));
+}
+
+function isMappingShape(shape: Shape): boolean {
+  return shape.entries !== undefined || shape.value !== undefined;
+}
+
+function shapeFor(node: Tree, shape: Shape): Shape {
+  if (shape.wrapped) return shapeFor(node, shape.wrapped);
+  if (shape.getter) return shapeFor(node, shape.getter(undefined));
+  if (shape.type !== 'union') return shape;
+  const options = (shape.options ?? []).filter((option) => typeof option !== 'string');
+  const kindOf = (option: Shape): Tree['kind'] =>
+    option.item ? 'list' : isMappingShape(option) ? 'mapping' : 'scalar';
+  return options.find((option) => kindOf(option) === node.kind) ?? options[0] ?? shape;
+}
+
+function normalizeMapping(node: Mapping, shape: Shape, parent: string, context: Context): unknown {
+  const known = Object.keys(shape.entries ?? {});
+  const values = new Map<string, unknown>();
+  for (const entry of node.entries) {
+    const folded = foldName(entry.key);
+    const isExact = shape.value !== undefined || known.includes(entry.key);
+    const name = isExact ? entry.key : known.find((candidate) => foldName(candidate) === folded);
+    const valueShape = name === undefined ? undefined : (shape.value ?? shape.entries?.[name]);
+    if (name === undefined || !valueShape) throw unknownKey(entry, known, parent);
+    const key = parent ? `${parent}.${name}` : name;
+    if (values.has(name)) {
+      throw new Problem(`The key ${key} is given twice.`, {
+        place: entry.place,
+        remedy: 'Remove one, or indent this one if it belongs to the key above.',
+      });
+    }
+    values.set(name, normalize(entry.value, valueShape, key, context));
+  }
+  const entries = [...values];
+  // An empty key stays, as `undefined`, to cancel a default. A record has no place for that.
+  return Object.fromEntries(shape.value ? entries.filter(([, value]) => value !== undefined) : entries);
+}
+
+function normalizeScalar(node: Scalar, shape: Shape, key: string, context: Context): unknown {
+  const { place } = node;
+  const { text, supplied } = expand(node, key, context.environment);
+  context.origins.set(key, { place, folder: context.folder, supplied, block: node.style === 'block' });
+  if (shape.type === 'string') return text;
+
+  const word = text.trim();
+  if (word === '') return undefined;
+  const choices = (shape.options ?? []).filter((option) => typeof option === 'string');
+  let value: unknown = choices.find((choice) => choice === word.toLowerCase());
+  if (shape.type === 'boolean') value = parseBoolean(word);
+  if (shape.type === 'number') value = /^[+-]?(\d+\.?\d*|\.\d+)$/.test(word) ? Number(word) : undefined;
+  if (value !== undefined) return value;
+
+  const wanted =
+    { boolean: 'true or false', number: 'a number' }[shape.type] ?? `one of ${choices.join(', ')}`;
+  const match = nearest(word, choices);
+  // As typed, not as expanded: a variable may hold a secret.
+  const found = DATABASE_KEY.test(key) ? '' : `, not ${quote(node.text.trim())}`;
+  throw new Problem(`${keyName(key)} must be ${wanted}${found}.`, {
+    place,
+    remedy: match && `Did you mean ${match}?`,
+  });
+}
+
+function expand(node: Scalar, key: string, environment: Environment): ReturnType<typeof expandVariables> {
+  if (VERBATIM_KEY.test(key) || !node.text.includes('${')) return { text: node.text, supplied: [] };
+  try {
+    return expandVariables(node.text, environment);
+  } catch (error) {
+    throw placed(error, node.place);
+  }
+}
+
+function keyName(key: string): string {
+  return key.replace(/\.\d+$/, '') || 'The file';
+}
+
+function unknownKey(
+  { key, place, value }: Mapping['entries'][number],
+  known: string[],
+  parent: string,
+): Problem {
+  if (/^\s/.test(key)) {
+    return new Problem('This line is indented with a no-break space.', {
+      place,
+      remedy: 'Use plain spaces.',
+    });
+  }
+  // In {password: a,b} the rest of the password reads as a key.
+  if (DATABASE_KEY.test(parent) && value.kind === 'scalar' && value.text === '') {
+    return new Problem(`${parent} has a key with no value.`, {
+      place,
+      remedy: `If a value holds a comma: ${QUOTE_IT}`,
+    });
+  }
+  return new Problem(`Unknown key ${quote(key)}${parent && ` under ${parent}`}.`, {
+    place,
+    remedy: suggest(key, known, 'The keys here are'),
+  });
+}
+
+function wrongKind(node: Tree, shape: Shape, key: string): Problem {
+  const { place } = node;
+  if (isMappingShape(shape)) {
+    const keys = shape.entries && key ? ` Its keys are: ${Object.keys(shape.entries).join(', ')}.` : '';
+    return new Problem(`${keyName(key)} must be a mapping.`, {
+      place,
+      remedy: `Write "key: value" lines.${keys}`,
+    });
+  }
+  return new Problem(`${keyName(key)} must be one value, but YAML reads a ${node.kind} here.`, {
+    place,
+    remedy: QUOTE_IT,
+  });
+}

@@ -1,0 +1,148 @@
+import type { Warning } from '../diagnostics/warning.ts';
+import { foldPath } from '../text/names.ts';
+import { optionalText, resolveChannel, type Channel } from './channel.ts';
+import { readConfigFile } from './config-file.ts';
+import { withDefaults } from './defaults.ts';
+import { feedPath, resolveFeedPaths, type FeedPaths } from './feed-paths.ts';
+import type { Origins } from './origins.ts';
+import { resolvePodcast, type Podcast } from './podcast.ts';
+import { resolveQuery, type Query } from './query.ts';
+import {
+  FORMATS,
+  profileSchema,
+  type FormatName,
+  type ItemKeys,
+  type Markup,
+  type ProfileKeys,
+} from './schema.ts';
+import type { Settings } from './settings.ts';
+import { resolveSource, type Source } from './source.ts';
+import { checkTimezone } from './timezone.ts';
+import { resolveVocabulary, type Vocabulary } from './vocabulary.ts';
+
+export interface Split {
+  by: string;
+  title?: string;
+  combined: boolean;
+  separator?: string;
+}
+
+/** A profile with its defaults applied and everything checked that needs no database. */
+export interface Profile {
+  name: string;
+  origins: Origins;
+  channel: Channel;
+  source: Source;
+  query: Query;
+  timeout: number;
+  timezone: string;
+  dateOrder?: 'mdy' | 'dmy';
+  item: ItemKeys;
+  markup: Record<'title' | 'summary' | 'content', Markup>;
+  sanitize: boolean;
+  limit?: number;
+  minItems: number;
+  future: 'hold' | 'include';
+  formats: FormatName[];
+  paths: FeedPaths;
+  split?: Split;
+  podcast?: Podcast;
+  vocabulary: Vocabulary;
+  listed: boolean;
+}
+
+/** What reading a profile finds out on the way, even if it then fails. */
+export interface ProfileNotes {
+  name: string;
+  path: string;
+  /** The other files that decide its feed. */
+  inputs: string[];
+  warnings: Warning[];
+}
+
+export function loadProfile({ name, path, inputs, warnings }: ProfileNotes, settings: Settings): Profile {
+  const { keys: own, origins } = readConfigFile(path, profileSchema, settings, warnings);
+  origins.inherit(settings.defaults.origins);
+  const keys = withDefaults(settings.defaults.keys, own);
+  const channel = resolveChannel(keys, origins);
+  if (!keys.database) {
+    throw origins.problem('database', 'database is missing or empty.', 'Give a URL, such as sqlite:site.db.');
+  }
+  const { folder, environment, baseUrl } = settings;
+  const source = resolveSource(keys.database, { origins, folder, environment, warnings });
+  if ('path' in source) inputs.push(source.path);
+
+  const profile: Profile = {
+    name,
+    origins,
+    channel,
+    source,
+    query: resolveQuery(keys, origins, inputs, warnings),
+    timeout: keys.timeout ?? 30,
+    timezone: checkTimezone(optionalText(keys.timezone) ?? 'UTC', origins.placeOf('timezone')),
+    dateOrder: keys.dateOrder,
+    item: keys.item ?? {},
+    markup: {
+      title: keys.markup?.title ?? 'text',
+      summary: keys.markup?.summary ?? 'html',
+      content: keys.markup?.content ?? 'html',
+    },
+    sanitize: keys.sanitize ?? true,
+    limit: keys.limit,
+    minItems: keys.minItems ?? 0,
+    future: keys.future ?? 'hold',
+    formats: FORMATS.filter((format) => (keys.formats ?? ['rss']).includes(format)),
+    paths: resolveFeedPaths(name, keys.file, origins),
+    split: resolveSplit(keys.split, origins),
+    podcast: keys.podcast && resolvePodcast(keys.podcast, { channel, baseUrl, origins, warnings }),
+    vocabulary: resolveVocabulary(keys, origins, warnings),
+    listed: keys.listed ?? true,
+  };
+  checkConsistency(profile);
+  return profile;
+}
+
+/** The files that a profile writes whatever its rows are. */
+export function fixedPaths({ paths, formats, split }: Profile): string[] {
+  return split?.combined === false ? [] : formats.map((format) => feedPath(paths, format));
+}
+
+function resolveSplit(split: ProfileKeys['split'], origins: Origins): Split | undefined {
+  if (split === undefined) return undefined;
+  const keys = typeof split === 'string' ? { by: split } : split;
+  const by = optionalText(keys.by)?.replace(/^\{(.*)\}$/, '$1');
+  if (!by)
+    throw origins.problem('split', 'split.by is missing.', 'Name the column whose values each get a feed.');
+  return {
+    by,
+    title: optionalText(keys.title),
+    combined: keys.combined ?? true,
+    separator: keys.separator || undefined,
+  };
+}
+
+function checkConsistency(profile: Profile): void {
+  const { origins, limit = Infinity, minItems, split } = profile;
+  const paths = fixedPaths(profile);
+  if (new Set(paths.map(foldPath)).size < paths.length) {
+    throw origins.problem(
+      'file',
+      `Two formats would both write ${profile.paths.rss}.`,
+      'Give file another extension.',
+    );
+  }
+  if (split && paths.includes(profile.paths.stem)) {
+    throw origins.problem(
+      'file',
+      `split needs the folder ${profile.paths.stem}, which is the name of the feed's own file.`,
+      'Give file an extension.',
+    );
+  }
+  if (minItems > limit && split?.combined !== false) {
+    throw origins.problem(
+      'minItems',
+      'minItems is more than limit, so the feed could never build.',
+      'Change one of them.',
+    );
+  }
+}

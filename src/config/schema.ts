@@ -1,0 +1,182 @@
+import * as v from 'valibot';
+
+// The one description of profiles and settings: it gives the validation, the types and the JSON Schemas.
+
+export const FORMATS = ['rss', 'atom', 'json'] as const;
+export const TLS_MODES = ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify-full'] as const;
+
+type Key<S extends v.GenericSchema> = v.OptionalSchema<
+  v.SchemaWithPipe<readonly [S, v.DescriptionAction<v.InferOutput<S>, string>]>,
+  undefined
+>;
+
+/** Every key is optional here, since `defaults` may supply it. `profile.ts` knows which must be there. */
+function key<S extends v.GenericSchema>(schema: S, description: string): Key<S> {
+  return v.optional(v.pipe(schema, v.description(description)));
+}
+
+function wholeNumber(min: number, max = 1_000_000_000): v.GenericSchema<number> {
+  const message = `must be a whole number from ${min} to ${max}`;
+  return v.pipe(v.number(), v.integer(message), v.minValue(min, message), v.maxValue(max, message));
+}
+
+const text = v.string();
+const flag = v.boolean();
+const texts = v.array(text);
+const person = v.strictObject({ name: key(text, 'A name.'), email: key(text, 'An email address.') });
+const markup = v.picklist(['text', 'html', 'markdown', 'wordpress']);
+
+export type ElementValue = string | ElementValue[] | { [name: string]: ElementValue };
+const element: v.GenericSchema<ElementValue> = v.lazy(() => elementForms);
+const elements = v.record(text, element);
+const elementForms = v.union([text, v.array(element), elements]);
+
+const tls = v.strictObject({
+  mode: key(text, 'disable, prefer, require, verify-ca or verify-full; MySQL’s names for them work too.'),
+  ca: key(text, 'A PEM file with the certificate authority to trust.'),
+  cert: key(text, 'A PEM file with the client certificate.'),
+  key: key(text, 'A PEM file with the client key.'),
+});
+
+const database = v.strictObject({
+  type: key(v.picklist(['postgres', 'postgresql', 'mysql', 'mariadb', 'sqlite']), 'The engine.'),
+  host: key(text, 'The server’s name or address. Default: localhost.'),
+  port: key(wholeNumber(1, 65535), 'Default: 5432 or 3306.'),
+  socket: key(text, 'A Unix socket, in place of host.'),
+  user: key(text, 'The account, best one that can only SELECT.'),
+  password: key(text, 'The password as it is, with no URL encoding. Best given as ${VARIABLE}.'),
+  passwordFile: key(text, 'A file that holds the password.'),
+  name: key(text, 'The database, or for SQLite its file.'),
+  ssl: key(v.union([text, tls]), 'true, false, a mode, or a mapping with mode, ca, cert and key.'),
+  dialect: key(text, 'A JavaScript module whose default export is a Kysely dialect.'),
+});
+
+const enclosure = v.strictObject({
+  url: key(text, 'The attached file.'),
+  type: key(text, 'Its media type. Default: from the URL’s path.'),
+  length: key(text, 'Its size in bytes. Default: 0.'),
+});
+
+const item = v.strictObject({
+  id: key(text, 'What {id} means when no column has that name.'),
+  title: key(text, 'The headline.'),
+  summary: key(text, 'The short text: RSS description.'),
+  date: key(text, 'When it was published.'),
+  link: key(text, 'Its page. Values are percent-encoded for their place.'),
+  guid: key(text, 'Its permanent identity, by plain substitution. Default: the link.'),
+  permalink: key(flag, 'Whether the guid is a URL to open. Default: when it equals the link.'),
+  content: key(text, 'The full text: content:encoded.'),
+  updated: key(text, 'When it last changed.'),
+  author: key(text, 'A name, an address, or Name <address>.'),
+  categories: key(texts, 'One template, or a list of them.'),
+  image: key(text, 'A picture’s URL.'),
+  comments: key(text, 'The URL of its comments page.'),
+  enclosure: key(v.union([text, enclosure]), 'An attached file: its URL, or url, type and length.'),
+  duration: key(text, 'Podcasts: seconds, or H:MM:SS.'),
+  episode: key(text, 'Podcasts: the episode’s number.'),
+  season: key(text, 'Podcasts: the season’s number.'),
+  episodeType: key(text, 'Podcasts: full, trailer or bonus.'),
+  explicit: key(text, 'Podcasts: true or false.'),
+  transcript: key(text, 'Podcasts: the transcript’s URL.'),
+  chapters: key(text, 'Podcasts: the URL of a JSON chapters file.'),
+  elements: key(elements, 'More XML elements for each item, as templates.'),
+});
+
+const split = v.strictObject({
+  by: key(text, 'The column whose values each get a feed.'),
+  title: key(text, 'Each feed’s title, with {value}. Default: the title, a colon and the value.'),
+  combined: key(flag, 'Whether to write the feed of all rows too. Default: true.'),
+  separator: key(text, 'What divides several values in one text, such as a comma.'),
+});
+
+const funding = v.strictObject({ url: key(text, 'The page.'), text: key(text, 'The link’s text.') });
+
+const podcast = v.strictObject({
+  author: key(text, 'Who makes the show. Default: the channel’s author.'),
+  image: key(text, 'The cover: a square JPEG or PNG of 1400 to 3000 pixels. Default: the channel’s image.'),
+  category: key(texts, 'Apple Podcasts categories, as Category or Category > Subcategory.'),
+  explicit: key(flag, 'Whether the show holds explicit content.'),
+  owner: key(person, 'Whom directories contact.'),
+  type: key(v.picklist(['episodic', 'serial']), 'Whether episodes are heard newest or oldest first.'),
+  guid: key(text, 'The show’s permanent UUID. Default: made from the feed’s URL.'),
+  locked: key(flag, 'Whether other hosts must refuse to import the feed.'),
+  funding: key(v.array(v.union([text, funding])), 'Where listeners can give: a URL, or url and text.'),
+  complete: key(flag, 'Whether the show has ended.'),
+  newFeedUrl: key(text, 'Where the feed has moved to.'),
+});
+
+const SECONDS = 'must be a number of seconds, more than 0 and at most 86400';
+
+export const profileSchema = v.strictObject({
+  title: key(text, 'The feed’s name. Required.'),
+  link: key(text, 'The web site; relative URLs resolve against it. Required.'),
+  description: key(text, 'A sentence about the feed. Required.'),
+  language: key(text, 'A language tag, such as en or pt-BR.'),
+  copyright: key(text, 'A copyright notice.'),
+  image: key(text, 'The URL of the feed’s logo.'),
+  author: key(v.union([text, person]), 'A name, an address, or Name <address>.'),
+  categories: key(texts, 'The feed’s own categories.'),
+  ttl: key(wholeNumber(1), 'Minutes for which readers may cache the feed.'),
+  hub: key(text, 'The URL of a WebSub hub.'),
+  database: key(v.union([text, database]), 'A postgres://, mysql:// or sqlite: URL, or a mapping. Required.'),
+  query: key(text, 'One SQL statement that returns rows. It is run read-only.'),
+  queryFile: key(text, 'A file that holds the query.'),
+  timeout: key(
+    v.pipe(v.number(), v.gtValue(0, SECONDS), v.maxValue(86_400, SECONDS)),
+    'Seconds for connecting, and for the query. Default: 30.',
+  ),
+  timezone: key(text, 'The zone of dates that carry none, such as Europe/Berlin. Default: UTC.'),
+  dateOrder: key(v.picklist(['mdy', 'dmy']), 'How to read a date such as 4/5/2004.'),
+  item: key(item, 'A template for each field: text with {column} or {0}.'),
+  markup: key(
+    v.strictObject({
+      title: key(markup, 'Default: text.'),
+      summary: key(markup, 'Default: html.'),
+      content: key(markup, 'Default: html.'),
+    }),
+    'What the title, summary and content columns hold.',
+  ),
+  sanitize: key(flag, 'false keeps HTML as it is, but for URLs made absolute. Default: true.'),
+  limit: key(wholeNumber(1), 'Keep the first N items.'),
+  minItems: key(wholeNumber(0), 'Fail, and keep the live feed, when there are fewer items.'),
+  future: key(v.picklist(['hold', 'include']), 'What to do with rows dated ahead. Default: hold.'),
+  formats: key(v.pipe(v.array(v.picklist(FORMATS)), v.minLength(1, 'must name a format')), 'Default: rss.'),
+  file: key(text, 'The RSS file’s path inside the output folder. Default: NAME.rss.'),
+  split: key(v.union([text, split]), 'A column: each of its values gets a feed.'),
+  podcast: key(podcast, 'Makes the feed a podcast.'),
+  namespaces: key(v.record(text, text), 'XML prefixes and their URIs, for elements.'),
+  elements: key(elements, 'More XML elements for the channel.'),
+  listed: key(flag, 'false keeps the feed off the home page and out of the OPML file.'),
+});
+
+const index = v.strictObject({
+  title: key(text, 'The page’s heading. Default: Feeds.'),
+  description: key(text, 'A sentence under it.'),
+});
+
+const publish = v.strictObject({
+  url: key(text, 's3://bucket/prefix'),
+  endpoint: key(text, 'The URL of an S3 service other than Amazon’s.'),
+  region: key(text, 'Default: from the AWS settings, or else us-east-1.'),
+  cacheControl: key(text, 'The Cache-Control header of every file. Default: public, max-age=300.'),
+});
+
+export const settingsSchema = v.strictObject({
+  profiles: key(text, 'The folder of profiles. Default: profiles.'),
+  out: key(text, 'The output folder. Default: out.'),
+  baseUrl: key(text, 'Where the output folder is served. Gives each feed its self link.'),
+  schedule: key(text, 'When cron and watch build. Default: */15 * * * *.'),
+  scheduleTimezone: key(text, 'The zone of the schedule. Default: UTC.'),
+  concurrency: key(wholeNumber(1, 1000), 'How many feeds build at once. Default: 8.'),
+  index: key(v.union([flag, index]), 'The home page and OPML file: false, or their title and description.'),
+  publish: key(v.union([text, publish]), 'Where publish uploads: s3://bucket/prefix, or a mapping.'),
+  defaults: key(profileSchema, 'Keys that every profile inherits. Mappings merge.'),
+});
+
+export type ProfileKeys = v.InferOutput<typeof profileSchema>;
+export type SettingsKeys = v.InferOutput<typeof settingsSchema>;
+export type DatabaseKeys = v.InferOutput<typeof database>;
+export type ItemKeys = v.InferOutput<typeof item>;
+export type Markup = v.InferOutput<typeof markup>;
+export type FormatName = (typeof FORMATS)[number];
+export type TlsMode = (typeof TLS_MODES)[number];

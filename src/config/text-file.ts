@@ -1,0 +1,37 @@
+import { readFileSync, statSync } from 'node:fs';
+import { displayPath, fileProblem } from '../diagnostics/file-problem.ts';
+import { formatSize, LIMITS } from '../diagnostics/limits.ts';
+import { Problem } from '../diagnostics/problem.ts';
+import { warning, type Warning } from '../diagnostics/warning.ts';
+import { withUnixLineEnds } from '../text/clean.ts';
+import { decode } from '../text/decode.ts';
+
+export function readSmallFile(path: string): Buffer {
+  try {
+    if (statSync(path).size <= LIMITS.configBytes) return readFileSync(path);
+  } catch (error) {
+    throw fileProblem('read', path, error);
+  }
+  throw new Problem(`This file is over the limit of ${formatSize(LIMITS.configBytes)}.`, {
+    place: { file: displayPath(path) },
+    remedy: 'Check that it is the file you meant, and shorten it.',
+  });
+}
+
+/** Every file that a user writes is read here, however their editor saved it. */
+export function readTextFile(path: string, warnings: Warning[]): string {
+  const { text, guessed } = decode(readSmallFile(path));
+  if (text.includes('\0')) {
+    throw new Problem('This file is not text in an encoding that rssgen reads.', {
+      place: { file: displayPath(path) },
+      remedy: 'Save it as UTF-8.',
+    });
+  }
+  if (guessed) {
+    const message = 'This file is not UTF-8, so it was read as Windows-1252. Save it as UTF-8.';
+    warnings.push(warning('encoding', message, { file: displayPath(path) }));
+  }
+  // Tools that re-save a file can leave a second byte-order mark. DOS ended files with Ctrl-Z.
+  // eslint-disable-next-line no-control-regex
+  return withUnixLineEnds(text.replace(/^\ufeff+|\x1a$/g, ''));
+}

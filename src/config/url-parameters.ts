@@ -1,0 +1,115 @@
+import { Problem } from '../diagnostics/problem.ts';
+import { nearest } from '../diagnostics/suggest.ts';
+import { parseBoolean } from '../text/boolean.ts';
+import { foldName } from '../text/names.ts';
+import type { ServerUrl } from './database-url.ts';
+import { TLS_MODES, type TlsMode } from './schema.ts';
+
+/** A server's address and options, whether a URL or a mapping gave them. Paths are absolute. */
+export interface ServerParts {
+  host?: string;
+  port?: number;
+  socket?: string;
+  user?: string;
+  password?: string;
+  name?: string;
+  tlsMode?: TlsMode;
+  ca?: string;
+  cert?: string;
+  key?: string;
+  /** PostgreSQL only. */
+  searchPath?: string;
+  options?: string;
+  applicationName?: string;
+  channelBinding?: string;
+}
+
+const TEXT_PARAMETERS = new Map<string, Exclude<keyof ServerParts, 'port' | 'tlsMode'>>([
+  ['host', 'host'],
+  ['user', 'user'],
+  ['password', 'password'],
+  ['dbname', 'name'],
+  ['schema', 'searchPath'],
+  ['currentschema', 'searchPath'],
+  ['searchpath', 'searchPath'],
+  ['options', 'options'],
+  ['applicationname', 'applicationName'],
+  ['channelbinding', 'channelBinding'],
+]);
+
+const PATH_PARAMETERS = new Map<string, 'socket' | 'ca' | 'cert' | 'key'>([
+  ['socket', 'socket'],
+  ['socketpath', 'socket'],
+  ['unixsocket', 'socket'],
+  ['sslrootcert', 'ca'],
+  ['sslca', 'ca'],
+  ['sslcert', 'cert'],
+  ['sslkey', 'key'],
+]);
+
+const TLS_PARAMETERS = new Set(['sslmode', 'ssl', 'tls', 'usessl', 'requiressl', 'sslaccept']);
+
+/** Hosting services add these for other clients. They change nothing that rssgen reads. */
+const HARMLESS_PARAMETERS = new Set(
+  `connecttimeout pgbouncer connectionlimit pooltimeout pool supa reconnect charset encoding clientencoding
+   parsetime uselibpqcompat sslnegotiation keepalives statementcachesize`.split(/\s+/),
+);
+
+const TLS_ALIASES = new Map<string, TlsMode>([
+  ['disabled', 'disable'],
+  ['preferred', 'prefer'],
+  ['required', 'require'],
+  ['noverify', 'require'],
+  ['skipverify', 'require'],
+  ['acceptinvalidcerts', 'require'],
+  ['{"rejectunauthorized":false}', 'require'],
+  ['verifyidentity', 'verify-full'],
+  ['strict', 'verify-full'],
+  ['{"rejectunauthorized":true}', 'verify-full'],
+]);
+
+export function parseTlsMode(text: string): TlsMode {
+  const word = foldName(text.replace(/\s/g, ''));
+  const flag = parseBoolean(word);
+  if (flag !== undefined) return flag ? 'require' : 'disable';
+  const mode = TLS_MODES.find((known) => foldName(known) === word) ?? TLS_ALIASES.get(word);
+  if (mode) return mode;
+  throw new Problem('The TLS mode (sslmode, ssl-mode or ssl) is none that rssgen knows.', {
+    remedy: `Use ${TLS_MODES.join(', ')}; or DISABLED, PREFERRED, REQUIRED, VERIFY_CA, VERIFY_IDENTITY.`,
+  });
+}
+
+/** Applies a URL's parameters, and names those that it ignored. */
+export function readParameters(
+  { parameters, ...address }: ServerUrl,
+  resolvePath: (path: string, offset: number) => string,
+): { parts: ServerParts; ignored: string[] } {
+  const parts: ServerParts = address;
+  const ignored: string[] = [];
+  for (const { name, value, offset } of parameters) {
+    const folded = foldName(name);
+    const textKey = TEXT_PARAMETERS.get(folded);
+    const pathKey = PATH_PARAMETERS.get(folded);
+    if (textKey) parts[textKey] = value;
+    else if (pathKey) parts[pathKey] = value === 'system' ? value : resolvePath(value, offset);
+    else if (folded === 'port') parts.port = readPort(value);
+    else if (TLS_PARAMETERS.has(folded)) parts.tlsMode = stricter(parseTlsMode(value), parts.tlsMode);
+    else if (HARMLESS_PARAMETERS.has(folded)) continue;
+    else if (/ssl|tls|cert/.test(folded) || nearest(folded, ['sslmode'])) {
+      // Ignoring it could drop TLS, or a check, that was asked for.
+      throw new Problem(`The database URL has the TLS parameter ${name}, which rssgen does not know.`, {
+        remedy: 'Use sslmode, sslrootcert, sslcert and sslkey; or ssl-mode, ssl-ca, ssl-cert and ssl-key.',
+      });
+    } else ignored.push(name);
+  }
+  return { parts, ignored };
+}
+
+function stricter(mode: TlsMode, other: TlsMode = mode): TlsMode {
+  return TLS_MODES.indexOf(mode) > TLS_MODES.indexOf(other) ? mode : other;
+}
+
+function readPort(text: string): number {
+  if (/^[1-9]\d{0,4}$/.test(text) && Number(text) <= 65535) return Number(text);
+  throw new Problem('The port in the database URL must be a number from 1 to 65535.');
+}

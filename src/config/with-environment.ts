@@ -1,0 +1,21 @@
+import type { Environment } from './env-file.ts';
+
+let lastTurn: Promise<unknown> = Promise.resolve();
+
+/**
+ * Shows `.env` to code that reads only `process.env`, and hides it again, so that the next run
+ * sees an edited `.env` and a program that calls us keeps its environment. Callers take turns.
+ */
+export function withEnvironment<T>(environment: Environment, work: () => Promise<T>): Promise<T> {
+  const turn = lastTurn.then(async () => {
+    const added = Object.keys(environment).filter((name) => !(name in process.env));
+    for (const name of added) process.env[name] = environment[name];
+    try {
+      return await work();
+    } finally {
+      for (const name of added) Reflect.deleteProperty(process.env, name);
+    }
+  });
+  lastTurn = turn.catch(() => undefined);
+  return turn;
+}

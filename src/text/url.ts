@@ -1,0 +1,28 @@
+export function parseUrl(text: string, base?: string): URL | undefined {
+  try {
+    return new URL(text, base);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The absolute `http` or `https` URL that `text` means, as WHATWG URL writes it. */
+export function webUrl(text: string, base?: string): string | undefined {
+  const url = parseUrl(text, base);
+  return url?.protocol === 'https:' || url?.protocol === 'http:' ? url.href : undefined;
+}
+
+export function encodePath(path: string): string {
+  return path.toWellFormed().split('/').map(encodeURIComponent).join('/');
+}
+
+/** Decodes what is validly encoded, and leaves a stray `%` as it was typed. */
+export function decodeLeniently(text: string): string {
+  return text.replace(/(?:%[0-9a-f]{2})+/gi, (run) => {
+    try {
+      return decodeURIComponent(run);
+    } catch {
+      return run;
+    }
+  });
+}
