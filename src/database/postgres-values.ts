@@ -1,0 +1,20 @@
+import pg from 'pg';
+
+type Parser = (text: string) => unknown;
+
+const { BOOL, BYTEA, FLOAT4, FLOAT8 } = pg.types.builtins;
+const TEXT_ARRAY = 1009;
+const ARRAY_TYPES = `SELECT a.oid FROM pg_catalog.pg_type a JOIN pg_catalog.pg_type e ON e.oid = a.typelem
+  WHERE a.typlen = -1 AND left(a.typname, 1) = '_' AND e.typtype <> 'c'`;
+
+/**
+ * Keeps values as the server's text, since pg reads a zone-less date in the machine's zone.
+ * Array types are looked up, for those of enums and extensions have no fixed number.
+ */
+export async function loadValueParsers(client: pg.Client): Promise<pg.CustomTypesConfig> {
+  const stock = pg.types.getTypeParser as (oid: number) => Parser;
+  const parsers = new Map<number, Parser>([BOOL, BYTEA, FLOAT4, FLOAT8].map((oid) => [oid, stock(oid)]));
+  const { rows } = await client.query<{ oid: number }>(ARRAY_TYPES);
+  for (const { oid } of rows) parsers.set(oid, stock(TEXT_ARRAY));
+  return { getTypeParser: (oid: number) => parsers.get(oid) ?? String };
+}

@@ -1,0 +1,192 @@
+import { connect } from 'node:net';
+import { userInfo } from 'node:os';
+import { PostgresAdapter, PostgresIntrospector, PostgresQueryCompiler } from 'kysely';
+import pg from 'pg';
+import type { ServerSource } from '../config/source.ts';
+import { codeOf, messageOf, Problem } from '../diagnostics/problem.ts';
+import { CHECK_THE_QUERY, notReadOnly, QueryProblem } from './engine.ts';
+import type { Batch, Engine, ReadOptions, Session, Statement } from './engine.ts';
+import { loadValueParsers } from './postgres-values.ts';
+import { RowQueue } from './row-queue.ts';
+import { connectProblem, lostConnection, serverWords } from './server-problem.ts';
+import { abortableSocket, untilClosed } from './socket.ts';
+import { connectAsPermitted, type TlsOptions } from './tls.ts';
+
+// Only a query can stand behind DECLARE. A read-only transaction alone lets `COMMIT; DELETE ...` through.
+const DECLARE = 'DECLARE rssgen NO SCROLL CURSOR FOR ';
+const FIRST_FETCH = 100;
+const LARGEST_FETCH = 2000;
+
+export function postgresEngine(source: ServerSource): Engine {
+  return {
+    poolSize: 4,
+    createAdapter: () => new PostgresAdapter(),
+    createQueryCompiler: () => new PostgresQueryCompiler(),
+    createIntrospector: (db) => new PostgresIntrospector(db),
+    async connect(signal) {
+      const wasTurnedDown = (error: unknown): boolean =>
+        codeOf(error) === '28000' ||
+        /^ERR_SSL/.test(codeOf(error)) ||
+        messageOf(error).includes('not support SSL');
+      // Like psql, use no TLS on a Unix socket, where PostgreSQL offers none.
+      const target: ServerSource = source.socket ? { ...source, tlsMode: 'disable' } : source;
+      try {
+        return await connectAsPermitted(target, (tls) => openSession(source, tls, signal), wasTurnedDown);
+      } catch (error) {
+        throw connectProblem(error, source);
+      }
+    },
+  };
+}
+
+async function openSession(
+  source: ServerSource,
+  tls: TlsOptions | undefined,
+  signal: AbortSignal,
+): Promise<Session> {
+  const socket = abortableSocket(signal);
+  const [, socketFolder = source.socket, socketPort] =
+    /^(.*)\/\.s\.PGSQL\.(\d+)$/.exec(source.socket ?? '') ?? [];
+  const client = new pg.Client({
+    stream: () => socket,
+    host: socketFolder ?? source.host,
+    port: socketPort ? Number(socketPort) : source.port,
+    // cron sets no USER, which is where pg looks.
+    user: source.user ?? userInfo().username,
+    password:
+      source.password ?? (() => Promise.reject(new Error('it asks for a password, and none was given'))),
+    database: source.name,
+    options: source.options,
+    application_name: source.applicationName ?? 'rssgen',
+    enableChannelBinding: source.channelBinding === 'require' || source.channelBinding === 'prefer',
+    ssl: tls ? { ...tls, ...(!tls.verifyIdentity && { checkServerIdentity: () => undefined }) } : false,
+  });
+  // Each failure also reaches the query that it ends, but an `error` event with no listener would crash.
+  client.on('error', () => socket.destroy());
+  try {
+    await client.connect();
+    return new PostgresSession(client, source, await loadValueParsers(client));
+  } catch (error) {
+    socket.destroy();
+    throw error;
+  }
+}
+
+class PostgresSession implements Session {
+  readonly #client: pg.Client;
+  readonly #source: ServerSource;
+  readonly #types: pg.CustomTypesConfig;
+  #isBusy = false;
+
+  constructor(client: pg.Client, source: ServerSource, types: pg.CustomTypesConfig) {
+    this.#client = client;
+    this.#source = source;
+    this.#types = types;
+  }
+
+  get reusable(): boolean {
+    return !this.#isBusy && !this.#client.connection.stream.destroyed;
+  }
+
+  async *read({ sql, parameters }: Statement, options: ReadOptions): AsyncGenerator<Batch, void> {
+    this.#isBusy = true;
+    let queue: RowQueue | undefined;
+    try {
+      await this.#client.query(this.#begin(options));
+      // The extended protocol takes one statement only.
+      const declaration = { text: DECLARE + sql, values: [...parameters], queryMode: 'extended' };
+      await this.#client.query(declaration);
+      let size = Math.min(options.expectedRows ?? FIRST_FETCH, FIRST_FETCH);
+      for (let isLast = false; !isLast; size = Math.min(size * 4, LARGEST_FETCH)) {
+        const result = { columns: [] as string[], fetched: 0 };
+        queue = this.#fetch(size, result);
+        for await (const rows of queue.batches()) {
+          result.fetched += rows.length;
+          yield { columns: result.columns, rows };
+        }
+        isLast = result.fetched < size;
+      }
+    } catch (error) {
+      throw this.#explain(error, sql);
+    } finally {
+      // The rollback also undoes any set_config() in the query.
+      if (queue?.finished ?? true)
+        this.#isBusy = await this.#client.query('ROLLBACK').then(
+          () => false,
+          () => true,
+        );
+    }
+  }
+
+  async close(): Promise<void> {
+    const { stream } = this.#client.connection;
+    if (this.#isBusy) {
+      stream.destroy();
+      await this.#cancel();
+    } else {
+      this.#client.end(() => undefined);
+      await untilClosed(stream);
+    }
+  }
+
+  /** SET LOCAL, since PgBouncer refuses start-up options and shares sessions. */
+  #begin({ timeout, timezone }: ReadOptions): string {
+    const { searchPath } = this.#source;
+    return `BEGIN READ ONLY;
+      SET LOCAL statement_timeout = ${Math.ceil(timeout + 1) * 1000};
+      SET LOCAL timezone = ${pg.escapeLiteral(timezone)};
+      SET LOCAL datestyle = ISO;
+      SET LOCAL cursor_tuple_fraction = 1;
+      ${searchPath ? `SET LOCAL search_path = ${searchPath.split(',').map(pg.escapeLiteral).join(', ')}` : ''}`;
+  }
+
+  #fetch(size: number, result: { columns: string[] }): RowQueue {
+    const queue = new RowQueue(this.#client.connection.stream);
+    const config = { text: `FETCH ${size} FROM rssgen`, rowMode: 'array', types: this.#types };
+    const noteColumns = (shape?: { fields: pg.FieldDef[] }): void => {
+      if (shape && result.columns.length === 0) result.columns = shape.fields.map(({ name }) => name);
+    };
+    const fetch = this.#client.query(new pg.Query<unknown[]>(config));
+    fetch.on('row', (row, shape) => {
+      noteColumns(shape);
+      queue.push(row);
+    });
+    fetch.on('end', (shape) => {
+      noteColumns(shape);
+      queue.end();
+    });
+    fetch.on('error', (error) => {
+      queue.fail(error);
+    });
+    return queue;
+  }
+
+  /** The protocol's CancelRequest: a server notices a closed socket only when it next writes to it. */
+  async #cancel(): Promise<void> {
+    const { host, port, processID, secretKey } = this.#client as pg.Client &
+      Record<'processID' | 'secretKey', number>;
+    const request = Buffer.alloc(16);
+    [16, 80877102, processID, secretKey].forEach((word, at) => request.writeInt32BE(word, at * 4));
+    const socket = host.startsWith('/') ? connect(`${host}/.s.PGSQL.${port}`) : connect(port, host);
+    socket.on('error', () => undefined).write(request);
+    await untilClosed(socket);
+  }
+
+  #explain(error: unknown, sql: string): Problem {
+    if (error instanceof Problem) return error;
+    if (!(error instanceof pg.DatabaseError) || /^(08(?!P01)|57P)/.test(error.code ?? '')) {
+      return lostConnection(error, this.#source);
+    }
+    const offset = Number(error.position) - 1 - DECLARE.length;
+    const isNoQuery =
+      /"(insert|update|delete|merge|truncate|drop|create|alter|commit|begin|set|copy|call|do)"/i;
+    const writes =
+      /multiple commands|data-modifying|INTO is not allowed/.test(error.message) || error.code === '25006';
+    if (writes || (error.code === '42601' && isNoQuery.test(error.message))) return notReadOnly(error);
+    return new QueryProblem(`PostgreSQL refused the query: ${serverWords(error, this.#source)}.`, {
+      remedy: error.hint ?? CHECK_THE_QUERY,
+      line: offset >= 0 ? Array.from(sql).slice(0, offset).join('').split('\n').length : undefined,
+      cause: error,
+    });
+  }
+}
