@@ -1,0 +1,104 @@
+import { INDEX_PATH, OPML_PATH } from '../config/feed-paths.ts';
+import { count } from '../diagnostics/limits.ts';
+import { escapeAttribute, escapeText } from '../text/escape.ts';
+import { webUrl } from '../text/url.ts';
+import { isoTime } from './feed-model.ts';
+import { FEED_FORMATS } from './formats.ts';
+import { INDEX_STYLE } from './index-style.ts';
+import { addressOf, type Digest, type Directory, type Editions, type Listing } from './listing.ts';
+import { markComment } from './mark.ts';
+
+/** The feeds' home page: one file, with no script and nothing to fetch. */
+export function renderIndexPage({ title, description, baseUrl, listings }: Directory): string {
+  const opml =
+    baseUrl === undefined ? '' : ` To follow them all, import <a href="${OPML_PATH}">this OPML list</a>.`;
+  return lines(
+    '<!doctype html>',
+    markComment({ path: INDEX_PATH }),
+    '<html lang="en">',
+    '<head>',
+    '<meta charset="utf-8">',
+    '<meta name="viewport" content="width=device-width, initial-scale=1">',
+    `<title>${escapeText(title)}</title>`,
+    '<link rel="icon" href="data:,">',
+    listings.flatMap(({ own = [] }) => own.map((feed) => discoveryLink(feed, baseUrl))).join('\n'),
+    `<style>${INDEX_STYLE}</style>`,
+    '</head>',
+    '<body>',
+    '<header>',
+    `<h1 dir="auto">${escapeText(title)}</h1>`,
+    description && `<p class="lead" dir="auto">${escapeText(description)}</p>`,
+    `<p class="soft">A feed brings you what is new, with no account and no email. Copy its address into a feed reader or podcast app.${opml}</p>`,
+    '</header>',
+    '<main>',
+    listings.map((listing) => card(listing, baseUrl)).join('\n') || '<p>There are no feeds here yet.</p>',
+    '</main>',
+    '</body>',
+    '</html>\n',
+  );
+}
+
+function lines(...parts: (string | undefined)[]): string {
+  return parts.filter(Boolean).join('\n');
+}
+
+function discoveryLink({ format, title, path }: Digest, baseUrl: string | undefined): string {
+  const href = escapeAttribute(addressOf(path, baseUrl));
+  return `<link rel="alternate" type="${FEED_FORMATS[format].mediaType}" title="${escapeAttribute(title)}" href="${href}">`;
+}
+
+function card({ title, own, sections }: Listing, baseUrl: string | undefined): string {
+  const about = (own ?? sections[0])?.[0];
+  return lines(
+    '<article>',
+    `<h2 dir="auto">${siteLink(title, about?.link)}</h2>`,
+    about?.description && `<p class="soft" dir="auto">${escapeText(about.description)}</p>`,
+    own && subscription(own, baseUrl),
+    sections.length === 0 ? undefined : sectionList(sections, !own),
+    '</article>',
+  );
+}
+
+function subscription(editions: Editions, baseUrl: string | undefined): string {
+  const [{ latest, path }] = editions;
+  const updated = latest[0]?.date;
+  const items = latest.map(
+    ({ title = 'Untitled', link, date }) =>
+      `<li><span dir="auto">${siteLink(title, link)}</span>${day(date)}</li>`,
+  );
+  return lines(
+    `<ul class="latest">${items.join('\n') || '<li class="soft">Nothing yet.</li>'}</ul>`,
+    baseUrl && `<code title="Click to select, then copy">${escapeText(addressOf(path, baseUrl))}</code>`,
+    '<p class="formats">',
+    ...editions.map((feed) => feedLink(feed, baseUrl ? FEED_FORMATS[feed.format].label : feed.path)),
+    updated === undefined ? undefined : `<span class="soft">Updated ${day(updated)}</span>`,
+    '</p>',
+  );
+}
+
+function sectionList(sections: Editions[], isOpen: boolean): string {
+  const items = sections.map(([first, ...others]) => {
+    const links = [
+      feedLink(first, first.title),
+      ...others.map((feed) => feedLink(feed, FEED_FORMATS[feed.format].label)),
+    ];
+    return `<li dir="auto">${links.join(' ')}</li>`;
+  });
+  const summary = `<summary>${count(sections.length, 'feed')} by topic</summary>`;
+  return `<details${isOpen && sections.length <= 20 ? ' open' : ''}>${summary}<ul>\n${items.join('\n')}\n</ul></details>`;
+}
+
+/** Relative, so that it works in a preview too. */
+function feedLink({ path, format }: Digest, text: string): string {
+  return `<a href="${escapeAttribute(addressOf(path))}" type="${FEED_FORMATS[format].mediaType}">${escapeText(text)}</a>`;
+}
+
+function siteLink(text: string, link: string | undefined): string {
+  const url = link === undefined ? undefined : webUrl(link);
+  return url === undefined ? escapeText(text) : `<a href="${escapeAttribute(url)}">${escapeText(text)}</a>`;
+}
+
+function day(time: number | undefined): string {
+  if (time === undefined) return '';
+  return `<time datetime="${isoTime(time)}">${new Date(time).toUTCString().slice(5, 16).replace(/^0/, '')}</time>`;
+}

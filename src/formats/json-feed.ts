@@ -1,0 +1,69 @@
+import type { Item } from '../items/item.ts';
+import type { Person } from '../text/person.ts';
+import { inRuns, isoTime, type FeedModel, type Format } from './feed-model.ts';
+
+// Written without `feed`, which gives version 1 and no attachments.
+
+export const jsonFeed: Format = {
+  label: 'JSON Feed',
+  mediaType: 'application/feed+json',
+  idOf: (item) => item.guid,
+  titleOf: (item) => item.title,
+  *render(feed) {
+    const members = Object.entries(header(feed)).filter(([, value]) => value !== undefined);
+    yield `{\n${members.map(([name, value]) => `  "${name}": ${JSON.stringify(value)},\n`).join('')}  "items": [`;
+    let separator = '';
+    for (const run of inRuns(feed.items)) {
+      yield separator + run.map((item) => `\n    ${JSON.stringify(entry(item))}`).join(',');
+      separator = ',';
+    }
+    yield '\n  ]\n}\n';
+  },
+};
+
+function header({ mark, channel, selfUrl, podcast }: FeedModel): Record<string, unknown> {
+  return {
+    version: 'https://jsonfeed.org/version/1.1',
+    _rssgen: { profile: mark.profile, path: mark.path, listed: mark.listed, section: mark.section },
+    title: channel.title,
+    home_page_url: channel.link,
+    feed_url: selfUrl,
+    description: channel.description,
+    icon: channel.image ?? podcast?.image,
+    authors: authors(channel.author),
+    language: channel.language,
+    expired: podcast?.complete || undefined,
+    hubs: channel.hub && [{ type: 'WebSub', url: channel.hub }],
+  };
+}
+
+function entry(item: Item): Record<string, unknown> {
+  const { enclosure, date, updated } = item;
+  const html = item.content ?? item.summary;
+  return {
+    id: item.guid,
+    url: item.link,
+    title: item.title,
+    summary: item.content && item.excerpt,
+    content_html: html,
+    // An item must have one of the two.
+    content_text: html === undefined ? item.title : undefined,
+    image: item.image,
+    date_published: date === undefined ? undefined : isoTime(date),
+    date_modified: updated === undefined ? undefined : isoTime(updated),
+    authors: authors(item.author),
+    tags: item.categories.length > 0 ? item.categories : undefined,
+    attachments: enclosure && [
+      {
+        url: enclosure.url,
+        mime_type: enclosure.type,
+        size_in_bytes: enclosure.length || undefined,
+        duration_in_seconds: item.episode?.duration,
+      },
+    ],
+  };
+}
+
+function authors(person: Person | undefined): { name?: string; url?: string }[] | undefined {
+  return person && [{ name: person.name, url: person.email && `mailto:${person.email}` }];
+}

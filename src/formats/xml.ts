@@ -1,0 +1,56 @@
+import type { Element } from '../items/item.ts';
+import { escapeAttribute, escapeText } from '../text/escape.ts';
+
+export const XML_DECLARATION = '<?xml version="1.0" encoding="utf-8"?>';
+
+export interface XmlElement extends Element {
+  /** The text is HTML, which reads better, and is smaller, in CDATA. */
+  isHtml?: boolean;
+  children?: XmlElement[];
+}
+
+/** An element, or nothing where the item has no value for it. */
+export type Optional = XmlElement | undefined;
+
+export function textElement(name: string, value: string | number | boolean | undefined): Optional {
+  return value === undefined ? undefined : { name, text: String(value) };
+}
+
+export function present(elements: Optional[]): XmlElement[] {
+  return elements.filter((element) => element !== undefined);
+}
+
+export function startTag({ name, attributes = {} }: XmlElement): string {
+  let tag = `<${name}`;
+  for (const [attribute, value] of Object.entries(attributes)) {
+    if (value !== undefined) tag += ` ${attribute}="${escapeAttribute(value)}"`;
+  }
+  return tag;
+}
+
+/** Writes an element on lines of its own. */
+export function serialize(element: XmlElement, indent = ''): string {
+  const { name, text = '', children = [] } = element;
+  if (text === '' && children.length === 0) return `${indent}${startTag(element)}/>\n`;
+  const below = children.map((child) => serialize(child, `${indent}  `)).join('');
+  return `${indent}${startTag(element)}>${escapeText(text)}${below && `\n${below}${indent}`}</${name}>\n`;
+}
+
+/** Notes the prefixes that elements use, so that the root declares just those. */
+export function collectPrefixes(elements: readonly Element[], prefixes: Set<string>): Set<string> {
+  for (const { name, attributes, children } of elements) {
+    for (const used of attributes ? [name, ...Object.keys(attributes)] : [name]) {
+      if (used.includes(':')) prefixes.add(used.slice(0, used.indexOf(':')));
+    }
+    if (children) collectPrefixes(children, prefixes);
+  }
+  return prefixes;
+}
+
+export function declarations(
+  namespaces: Readonly<Record<string, string>>,
+  used: Set<string>,
+): Record<string, string> {
+  const entries = Object.entries(namespaces).filter(([prefix]) => used.has(prefix));
+  return Object.fromEntries(entries.map(([prefix, uri]) => [`xmlns:${prefix}`, uri]));
+}

@@ -1,0 +1,73 @@
+import { PODCAST_DESCRIPTION_BYTES } from '../config/podcast.ts';
+import { parseBoolean } from '../text/boolean.ts';
+import type { Episode, Item } from './item.ts';
+import { extensionOf, mediaTypeOf, parseWholeNumber } from './media.ts';
+import type { RowReader } from './row-reader.ts';
+
+const ACCEPTED_EXTENSIONS = ['mp3', 'm4a', 'mp4', 'm4v', 'mov', 'pdf'];
+
+export function readEpisode(reader: RowReader): Episode {
+  const ordinal = (text: string): number | undefined => parseWholeNumber(text) || undefined;
+  const transcript = reader.url('transcript');
+  return {
+    duration: reader.parsed('duration', 'seconds or H:MM:SS', parseDuration),
+    number: reader.parsed('episode', 'a whole number from 1', ordinal),
+    season: reader.parsed('season', 'a whole number from 1', ordinal),
+    type: reader.parsed('episodeType', 'full, trailer or bonus', (text) =>
+      ['full', 'trailer', 'bonus'].find((type) => type === text.toLowerCase()),
+    ),
+    explicit: reader.parsed('explicit', 'true or false', (text) =>
+      /^(explicit|clean)$/i.test(text) ? /^e/i.test(text) : parseBoolean(text),
+    ),
+    transcript:
+      transcript === undefined
+        ? undefined
+        : { url: transcript, type: mediaTypeOf(transcript) ?? 'text/html' },
+    chapters: reader.url('chapters'),
+  };
+}
+
+function parseDuration(text: string): number | undefined {
+  if (!/^\d{1,9}(:[0-5]?\d){0,2}(\.\d+)?$/.test(text)) return undefined;
+  return Math.round(text.split(':').reduce((seconds, part) => seconds * 60 + Number(part), 0));
+}
+
+/** Warns of what is valid RSS, but what a podcast directory would refuse or ignore. */
+export class EpisodeReview {
+  readonly #urls = new Set<string>();
+
+  check({ enclosure, episode, summary = '', image }: Item, reader: RowReader): void {
+    if (!enclosure) return;
+    const { url } = enclosure;
+    if (!ACCEPTED_EXTENSIONS.includes(extensionOf(url))) {
+      const message = `Apple Podcasts takes only enclosures that end in .${ACCEPTED_EXTENSIONS.join(', .')}`;
+      reader.warn('podcast-file-type', message, 'enclosure.url', url);
+    }
+    if (enclosure.length === 0) {
+      reader.warn(
+        'podcast-length',
+        'Directories want the file’s size in bytes; select it as enclosure_length',
+      );
+    }
+    if (this.#urls.has(url)) {
+      reader.warn(
+        'podcast-duplicate',
+        'Apple Podcasts ignores an episode whose file another has',
+        'enclosure.url',
+        url,
+      );
+    }
+    this.#urls.add(url);
+    if (Buffer.byteLength(summary) > PODCAST_DESCRIPTION_BYTES) {
+      const message = `Directories allow a summary of ${PODCAST_DESCRIPTION_BYTES} bytes; put longer notes in content`;
+      reader.warn('podcast-description', message, 'summary');
+    }
+    if (image !== undefined && !['jpg', 'jpeg', 'png'].includes(extensionOf(image))) {
+      reader.warn('podcast-image', 'Directories refuse a picture that is not .jpg or .png', 'image', image);
+    }
+    const needsNumber = reader.profile.podcast?.type === 'serial' && (episode?.type ?? 'full') === 'full';
+    if (needsNumber && episode?.number === undefined) {
+      reader.warn('podcast-episode', 'A serial podcast needs each episode’s number; select it as episode');
+    }
+  }
+}

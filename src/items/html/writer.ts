@@ -1,0 +1,90 @@
+import { LIMITS } from '../../diagnostics/limits.ts';
+import { escapeText } from '../../text/escape.ts';
+import { BLOCKS, VOID } from './policy.ts';
+
+const HEADING = /^h[1-6]$/;
+const CELL_WALLS = ['table', 'td', 'th', 'caption'];
+const TABLE_PARTS = new Set(['caption', 'col', 'colgroup', 'tbody', 'td', 'tfoot', 'th', 'thead', 'tr']);
+const SECTIONS = ['tbody', 'thead', 'tfoot', 'caption', 'colgroup'];
+
+/** The open elements that a start tag ends, and those past which it does not look. */
+const ENDS = new Map<string, [ends: string[], walls: string[]]>([
+  ['a', [['a'], CELL_WALLS]],
+  ['li', [['li'], ['ul', 'ol', ...CELL_WALLS]]],
+  ...['dd', 'dt'].map(
+    (name) =>
+      [
+        name,
+        [
+          ['dd', 'dt'],
+          ['dl', ...CELL_WALLS],
+        ],
+      ] as [string, [string[], string[]]],
+  ),
+  ...['td', 'th'].map(
+    (name) => [name, [['td', 'th', 'caption', 'colgroup'], ['table']]] as [string, [string[], string[]]],
+  ),
+  ['tr', [['tr', 'caption', 'colgroup'], ['table']]],
+  ...SECTIONS.map((name) => [name, [[...SECTIONS, 'tr'], ['table']]] as [string, [string[], string[]]]),
+]);
+const PARAGRAPH = ['p'];
+
+/** Writes HTML in which every element is closed, in order, so that an item cannot break the page around it. */
+export class HtmlWriter {
+  readonly #pieces: string[] = [];
+  readonly #open: string[] = [];
+  /** Start tags left out for being too deep, whose end tags are still to come. */
+  #flattened = 0;
+
+  text(text: string): void {
+    this.#pieces.push(escapeText(text));
+  }
+
+  /** `attributes` is finished HTML, with a space before each. */
+  open(name: string, attributes = ''): void {
+    if (this.#open.length >= LIMITS.htmlDepth && !VOID.has(name)) {
+      this.#flattened += 1;
+      if (BLOCKS.has(name)) this.#pieces.push(' ');
+      return;
+    }
+    if (TABLE_PARTS.has(name) && !this.#open.includes('table')) {
+      this.#pieces.push(' ');
+      return;
+    }
+    const rule = ENDS.get(name);
+    if (rule) this.#end(...rule);
+    if (BLOCKS.has(name)) this.#end(PARAGRAPH, CELL_WALLS);
+    const parent = this.#open.at(-1) ?? '';
+    if (HEADING.test(name) && HEADING.test(parent)) this.close(parent);
+    if ((name === 'td' || name === 'th') && parent !== 'tr' && this.#open.length < LIMITS.htmlDepth - 1)
+      this.open('tr');
+    this.#pieces.push(`<${name}${attributes}>`);
+    if (!VOID.has(name)) this.#open.push(name);
+  }
+
+  close(name: string): void {
+    if (this.#flattened > 0) this.#flattened -= 1;
+    else if (this.#open.at(-1) === name) this.#closeDownTo(this.#open.length - 1);
+    else this.#end([name], name === 'table' ? [] : TABLE_PARTS.has(name) ? ['table'] : CELL_WALLS);
+  }
+
+  finish(): string {
+    this.#closeDownTo(0);
+    return this.#pieces.join('').trim();
+  }
+
+  /** Closes the outermost of `names` that is open inside the nearest wall. */
+  #end(names: string[], walls: string[]): void {
+    let depth: number | undefined;
+    for (let at = this.#open.length - 1; at >= 0; at--) {
+      const name = this.#open[at] ?? '';
+      if (names.includes(name)) depth = at;
+      if (walls.includes(name) || (depth !== undefined && names.length === 1)) break;
+    }
+    if (depth !== undefined) this.#closeDownTo(depth);
+  }
+
+  #closeDownTo(depth: number): void {
+    while (this.#open.length > depth) this.#pieces.push(`</${this.#open.pop() ?? ''}>`);
+  }
+}

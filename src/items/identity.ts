@@ -1,0 +1,42 @@
+import { webUrl } from '../text/url.ts';
+import type { Item } from './item.ts';
+import type { RowReader } from './row-reader.ts';
+import { fillStrictly } from './template.ts';
+
+export type Identity = Pick<Item, 'guid' | 'isPermaLink' | 'link'>;
+
+/** A row's link and guid. If it has none, this warns and gives nothing. */
+export function readIdentity(reader: RowReader): Identity | undefined {
+  const { fields } = reader.binding;
+  const rawLink = reader.rawUrl('link');
+  const link = rawLink === undefined ? undefined : webUrl(rawLink, reader.profile.channel.link);
+  if (fields.link && link === undefined) {
+    if (rawLink === undefined)
+      reader.warn('missing-link', 'Left out: NULL where the link needs a value', 'link');
+    else reader.warn('bad-link', 'Left out: the link is not an http or https URL', 'link', rawLink);
+    return undefined;
+  }
+  // Plain substitution: a guid that changed in any way would show every subscriber the item again.
+  const template = fields.guid ?? (fields.link ? undefined : fields.id);
+  const guid = template ? fillStrictly(template, reader.row) : link;
+  if (guid === undefined) {
+    reader.warn('missing-guid', 'Left out: NULL where the guid needs a value', fields.guid ? 'guid' : 'id');
+    return undefined;
+  }
+  return { guid, link, isPermaLink: isPermaLink(guid, link, reader) };
+}
+
+function isPermaLink(guid: string, link: string | undefined, reader: RowReader): boolean {
+  const { permalink } = reader.profile.item;
+  if (permalink === false || guid === link) return permalink ?? true;
+  const url = /^https?:\/\/\S+$/i.test(guid) ? webUrl(guid) : undefined;
+  if (permalink && url === undefined) {
+    reader.warn(
+      'bad-permalink',
+      'item.permalink is true, but the guid is no URL, so it is marked false',
+      'guid',
+      guid,
+    );
+  }
+  return url !== undefined && (permalink ?? url === link);
+}

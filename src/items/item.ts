@@ -1,0 +1,50 @@
+import type { Person } from '../text/person.ts';
+
+/** One row, ready for any format. Text is safe for XML, URLs are absolute, times are milliseconds. */
+export interface Item {
+  guid: string;
+  isPermaLink: boolean;
+  link?: string;
+  /** Plain text. */
+  title?: string;
+  /** HTML. */
+  summary?: string;
+  /** HTML. */
+  content?: string;
+  /** The summary's, or else the content's, opening words. Only an item with content or no title needs one. */
+  excerpt?: string;
+  date?: number;
+  updated?: number;
+  author?: Person;
+  categories: string[];
+  image?: string;
+  comments?: string;
+  enclosure?: Enclosure;
+  episode?: Episode;
+  elements: Element[];
+}
+
+export interface Enclosure {
+  url: string;
+  type: string;
+  length: number;
+}
+
+export interface Episode {
+  /** Seconds. */
+  duration?: number;
+  number?: number;
+  season?: number;
+  type?: string;
+  explicit?: boolean;
+  transcript?: { url: string; type: string };
+  chapters?: string;
+}
+
+/** A named value with attributes and children: what the user's `elements` become. */
+export interface Element {
+  name: string;
+  attributes?: Record<string, string | undefined>;
+  text?: string;
+  children?: Element[];
+}

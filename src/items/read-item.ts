@@ -1,0 +1,92 @@
+import { parsePerson } from '../text/person.ts';
+import { cellList } from './cell.ts';
+import { itemElements } from './elements.ts';
+import { readEpisode } from './episode.ts';
+import type { ProcessedHtml } from './html/sanitize.ts';
+import type { Identity } from './identity.ts';
+import type { Item } from './item.ts';
+import { EXCERPT_LENGTH, excerptOf, type Renderer } from './markup.ts';
+import { readEnclosure } from './media.ts';
+import type { RowReader } from './row-reader.ts';
+import { fillText, soleColumn } from './template.ts';
+
+export type Renderers = Record<'title' | 'summary' | 'content', Renderer>;
+
+/** The costly part of a row, read once it is known to be wanted. If it cannot be an item, this warns. */
+export function readItem(
+  reader: RowReader,
+  identity: Identity,
+  date: number | undefined,
+  renderers: Renderers,
+): Item | undefined {
+  const { profile, binding, row } = reader;
+  const { title, summary, content, excerpt } = readTexts(
+    reader,
+    identity.link ?? profile.channel.link,
+    renderers,
+  );
+  const enclosure = readEnclosure(reader);
+  if (!title && !summary && !content) {
+    reader.warn('empty-item', 'Left out: there is no title, summary or content');
+    return undefined;
+  }
+  if (profile.podcast && !(enclosure && title)) {
+    reader.warn('podcast-incomplete', `Left out: an episode needs ${enclosure ? 'a title' : 'an enclosure'}`);
+    return undefined;
+  }
+  const author = reader.text('author');
+  return {
+    guid: identity.guid,
+    isPermaLink: identity.isPermaLink,
+    link: identity.link,
+    title,
+    summary,
+    content,
+    excerpt,
+    date,
+    updated: reader.date('updated'),
+    author: author === undefined ? undefined : parsePerson(author),
+    categories: readCategories(reader),
+    image: reader.url('image'),
+    comments: reader.url('comments'),
+    enclosure,
+    episode: profile.podcast && readEpisode(reader),
+    elements: itemElements(profile.vocabulary.item, binding.templates, row),
+  };
+}
+
+function readTexts(
+  reader: RowReader,
+  base: string,
+  renderers: Renderers,
+): Pick<Item, keyof Renderers | 'excerpt'> {
+  const { sanitize, markup } = reader.profile;
+  const render = (
+    field: keyof Renderers,
+    source: string | undefined,
+    textLength: number,
+  ): ProcessedHtml | undefined =>
+    source === undefined ? undefined : renderers[field](source, { base, sanitize, textLength });
+  const rawTitle = reader.text('title');
+  const rawContent = reader.text('content');
+  const title = (markup.title === 'text' ? rawTitle : render('title', rawTitle, Infinity)?.text) || undefined;
+  const textLength = title === undefined || rawContent !== undefined ? EXCERPT_LENGTH + 1 : 0;
+  const summary = render('summary', reader.text('summary'), textLength);
+  const content = render('content', rawContent, summary?.text ? 0 : textLength);
+  const text = textLength > 0 ? summary?.text || content?.text : undefined;
+  return {
+    title,
+    summary: summary?.html || undefined,
+    content: content?.html || undefined,
+    excerpt: text ? excerptOf(text) : undefined,
+  };
+}
+
+function readCategories({ binding, row }: RowReader): string[] {
+  if (binding.categories.length === 0) return [];
+  const lists = binding.categories.map((template) => {
+    const column = soleColumn(template);
+    return cellList(column === undefined ? fillText(template, row) : row[column], ',');
+  });
+  return [...new Set(lists.flat())];
+}

@@ -1,0 +1,86 @@
+import type { Profile } from '../config/profile.ts';
+import { quote } from '../diagnostics/problem.ts';
+import { RowWarnings } from '../diagnostics/warning.ts';
+import { webUrl } from '../text/url.ts';
+import type { Binding } from './binding.ts';
+import type { Row } from './cell.ts';
+import { parseDate } from './date.ts';
+import type { Field } from './fields.ts';
+import { fillText, soleColumn } from './template.ts';
+import { fillUrl } from './url-template.ts';
+
+/** Reads the fields of one row after another, and notes the values that it cannot use. */
+export class RowReader {
+  readonly profile: Profile;
+  readonly binding: Binding;
+  readonly warnings = new RowWarnings();
+  row: Row = [];
+  /** Counted from 1. */
+  rowNumber = 0;
+
+  constructor(profile: Profile, binding: Binding) {
+    this.profile = profile;
+    this.binding = binding;
+  }
+
+  advance(row: Row): void {
+    this.row = row;
+    this.rowNumber += 1;
+  }
+
+  text(field: Field): string | undefined {
+    const template = this.binding.fields[field];
+    return template && fillText(template, this.row);
+  }
+
+  /** The URL as the row gives it, before it is resolved or checked. */
+  rawUrl(field: Field): string | undefined {
+    const template = this.binding.fields[field];
+    return template && fillUrl(template, this.row);
+  }
+
+  url(field: Field): string | undefined {
+    const raw = this.rawUrl(field);
+    const url = raw === undefined ? undefined : webUrl(raw, this.profile.channel.link);
+    if (raw !== undefined && url === undefined) {
+      this.warn('bad-url', `${field} is not an http or https URL, and was left out`, field, raw);
+    }
+    return url;
+  }
+
+  /** A field that `parse` must understand. `wanted` says what it should be, for the warning. */
+  parsed<T>(field: Field, wanted: string, parse: (text: string) => T | undefined): T | undefined {
+    const text = this.text(field);
+    const value = text === undefined ? undefined : parse(text);
+    if (text !== undefined && value === undefined) {
+      this.warn('bad-value', `${field} is not ${wanted}, and was left out`, field, text);
+    }
+    return value;
+  }
+
+  date(field: 'date' | 'updated'): number | undefined {
+    const text = this.text(field);
+    if (text === undefined) return undefined;
+    const reading = parseDate(text, this.profile);
+    if (typeof reading === 'number') return reading;
+    if (reading === 'ambiguous') {
+      throw this.profile.origins.problem(
+        'dateOrder',
+        `The date in ${this.where(field, text)} could have its day or its month first.`,
+        'Add "dateOrder: mdy" (month first) or "dateOrder: dmy" (day first) to the profile.',
+      );
+    }
+    this.warn('bad-date', `${field} is not a real date, and was left out; store a date or NULL`, field, text);
+    return undefined;
+  }
+
+  warn(code: string, message: string, field?: Field, value?: string): void {
+    this.warnings.add(code, message, () => this.where(field, value));
+  }
+
+  where(field?: Field, value?: string): string {
+    const column = soleColumn((field && this.binding.fields[field]) ?? []);
+    const name = column === undefined ? '' : `, column ${this.binding.columns.names[column] ?? ''}`;
+    return `row ${this.rowNumber}${name}${value === undefined ? '' : `, ${quote(value)}`}`;
+  }
+}

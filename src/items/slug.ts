@@ -1,0 +1,25 @@
+import { createHash } from 'node:crypto';
+
+const LONGEST = 60;
+
+/** A value's part of a file name. It is a permanent address, so it depends on the value alone. */
+export function slugOf(value: string): string {
+  const lower = lowerCase(value);
+  const words = lower
+    .split(/[^\p{L}\p{M}\p{Nd}]+/u)
+    .filter(Boolean)
+    .join('-');
+  const cut = cutToBytes(words, LONGEST);
+  const losesNothing = cut === words && words !== '' && !/[^\p{L}\p{M}\p{Nd} _-]/u.test(lower);
+  return losesNothing
+    ? words
+    : `${cut.replace(/-$/, '')}-${createHash('sha256').update(lower).digest('hex').slice(0, 6)}`;
+}
+
+export function lowerCase(value: string): string {
+  return value.toLowerCase().normalize('NFC');
+}
+
+function cutToBytes(text: string, bytes: number): string {
+  return text.slice(0, new TextEncoder().encodeInto(text, new Uint8Array(bytes)).read);
+}

@@ -1,0 +1,122 @@
+import type { Split } from '../config/profile.ts';
+import { count, LIMITS } from '../diagnostics/limits.ts';
+import { placed, Problem, quote } from '../diagnostics/problem.ts';
+import { cellList } from './cell.ts';
+import type { Item } from './item.ts';
+import type { RowReader } from './row-reader.ts';
+import { Shelf } from './shelf.ts';
+import { lowerCase, slugOf } from './slug.ts';
+import { fillText, parseTemplate, soleColumn, type Template } from './template.ts';
+
+/** The feed of one value of a `split`. */
+export interface Section {
+  slug: string;
+  /** The first value that gave this slug. */
+  value: string;
+  title: string;
+  shelf: Shelf;
+}
+
+/** Sorts rows into a feed for each value of a column. */
+export class Splitter {
+  readonly #sections = new Map<string, Section>();
+  readonly #slugs = new Map<string, string>();
+  readonly #reader: RowReader;
+  readonly #split: Split;
+  readonly #column: number;
+  readonly #title: Template;
+
+  constructor(split: Split, reader: RowReader) {
+    const { binding, profile } = reader;
+    this.#reader = reader;
+    this.#split = split;
+    try {
+      const column = binding.columns.forPlaceholder(split.by);
+      if (column === undefined) throw binding.columns.missing('split', split.by);
+      this.#column = column;
+      this.#title =
+        split.title === undefined ? [`${profile.channel.title}: `, 0] : titleTemplate(split.title);
+    } catch (error) {
+      throw placed(error, profile.origins.placeOf('split'));
+    }
+  }
+
+  get sections(): Section[] {
+    return [...this.#sections.values()];
+  }
+
+  /** The current row's sections. A new one exists only once `add` gives it an item, so held rows reveal nothing. */
+  sectionsOfRow(): Section[] {
+    const { row, profile } = this.#reader;
+    const sections = new Map<string, Section>();
+    for (const value of cellList(row[this.#column], this.#split.separator)) {
+      const slug = this.#slugOf(value);
+      if (sections.has(slug)) continue;
+      const known = this.#sections.get(slug);
+      sections.set(
+        slug,
+        known ?? {
+          slug,
+          value,
+          title: fillText(this.#title, [value]) ?? value,
+          shelf: new Shelf(profile.limit),
+        },
+      );
+      if (sections.size > LIMITS.splitFiles) throw this.#tooMany();
+    }
+    return [...sections.values()];
+  }
+
+  add(section: Section, item: Item): void {
+    section.shelf.add(item);
+    this.#sections.set(section.slug, section);
+    if (this.#sections.size * this.#reader.profile.formats.length > LIMITS.splitFiles) throw this.#tooMany();
+  }
+
+  #slugOf(value: string): string {
+    const slug = this.#slugs.get(value) ?? slugOf(value);
+    if (!this.#slugs.has(value)) this.#review(value, slug);
+    this.#slugs.set(value, slug);
+    return slug;
+  }
+
+  #review(value: string, slug: string): void {
+    const reader = this.#reader;
+    const other = this.#sections.get(slug)?.value;
+    const words = (text: string): string =>
+      lowerCase(text)
+        .split(/[ _-]+/)
+        .filter(Boolean)
+        .join('-');
+    if (other !== undefined && words(other) !== words(value)) {
+      reader.warn(
+        'split-collision',
+        `Two values share the feed ${slug} with ${quote(other)}; change one`,
+        undefined,
+        value,
+      );
+    }
+    const isCategories = reader.binding.categories.some((template) => soleColumn(template) === this.#column);
+    const cell = reader.row[this.#column];
+    if (isCategories && value.includes(',') && typeof cell === 'string' && cell.trim() === value) {
+      const message = 'split takes text with commas as one value; for a feed each, set split.separator: ","';
+      if (this.#split.separator === undefined) reader.warn('split-commas', message, 'categories', value);
+    }
+  }
+
+  #tooMany(): Problem {
+    return this.#reader.profile.origins.problem(
+      'split',
+      `split would write more than the limit of ${count(LIMITS.splitFiles, 'file')}.`,
+      'Split by a column with fewer values.',
+    );
+  }
+}
+
+function titleTemplate(source: string): Template {
+  return parseTemplate(source).map((part) => {
+    if (typeof part === 'string') return part;
+    if (part.name.toLowerCase() === 'value') return 0;
+    throw new Problem(`split.title uses {${part.name}}, but only {value} stands for anything there.`);
+  });
+}

@@ -1,0 +1,60 @@
+export interface TimeOfDay {
+  /** Milliseconds since midnight. */
+  time: number;
+  /** Milliseconds ahead of UTC, if the text names a zone. */
+  offset?: number;
+}
+
+const HOUR = 3_600_000;
+const CLOCK = /^(?:t|,? (?:at )?)(\d{1,2})(?::(\d\d)(?::(\d\d)(?:[.,:]\d+)?)?)? ?(?:([ap])\.?m\b\.?)?/;
+const OFFSET =
+  /^(?:gmt|utc)? ?([+-])(\d{1,2}?)(?::?([0-5]\d)(?::(\d\d))?)?(?: ?(?:[a-z]{2,5}|\(.*\)|\[.*\]))?$/;
+
+/** RFC 822's names, and Europe's. Others, such as IST, mean different zones in different countries. */
+const ZONE_HOURS = new Map(
+  Object.entries({
+    z: 0,
+    ut: 0,
+    utc: 0,
+    gmt: 0,
+    est: -5,
+    edt: -4,
+    cst: -6,
+    cdt: -5,
+    mst: -7,
+    mdt: -6,
+    pst: -8,
+    pdt: -7,
+    cet: 1,
+    cest: 2,
+    eet: 2,
+    eest: 3,
+  }),
+);
+
+/** Reads what follows a date, in lower case: nothing, or a time, and perhaps a zone. */
+export function parseTimeOfDay(text: string): TimeOfDay | undefined {
+  const clock = CLOCK.exec(text);
+  const time = clock ? readClock(clock) : 0;
+  const zone = text.slice(clock?.[0].length ?? 0).trim();
+  if (time === undefined) return undefined;
+  if (zone === '') return { time };
+  const offset = readZone(zone);
+  return offset === undefined ? undefined : { time, offset };
+}
+
+function readClock([, hours, minutes, seconds, half]: RegExpExecArray): number | undefined {
+  const [hour, minute, second] = [Number(hours), Number(minutes ?? 0), Number(seconds ?? 0)];
+  if ((minutes === undefined && !half) || minute > 59 || second > 60 || (half && hour > 12)) return undefined;
+  const hourOfDay = half ? (hour % 12) + (half === 'p' ? 12 : 0) : hour;
+  const time = hourOfDay * HOUR + (minute * 60 + Math.min(second, 59)) * 1000;
+  return time <= 24 * HOUR ? time : undefined;
+}
+
+function readZone(text: string): number | undefined {
+  const named = ZONE_HOURS.get(text);
+  if (named !== undefined) return named * HOUR;
+  const [, sign, hours, minutes = 0, seconds = 0] = OFFSET.exec(text) ?? [];
+  if (!sign || Number(hours) > 18) return undefined;
+  return (sign === '-' ? -1 : 1) * (Number(hours) * HOUR + (Number(minutes) * 60 + Number(seconds)) * 1000);
+}
