@@ -1,0 +1,89 @@
+import { randomUUID } from 'node:crypto';
+import * as fs from 'node:fs';
+import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
+import { fileProblem } from '../diagnostics/file-problem.ts';
+import { codeOf, Problem } from '../diagnostics/problem.ts';
+
+const fsync = promisify(fs.fsync);
+
+export function isTemporary(fileName: string): boolean {
+  return /^\.rssgen-[\da-f-]{36}\.tmp$/.test(fileName);
+}
+
+/** Makes a folder that a web server's user can enter, whatever the umask. */
+export function makeFolder(path: string): void {
+  const first = fs.mkdirSync(path, { recursive: true });
+  if (first === undefined) return;
+  for (let folder = path; folder.length >= first.length; folder = dirname(folder)) {
+    fs.chmodSync(folder, fs.statSync(folder).mode | 0o755);
+  }
+}
+
+/**
+ * Writes files beside their places, and renames them only once all are whole on disk: a reader sees the
+ * old file or the new one, and a feed that fails keeps all its files. (write-file-atomic does one file
+ * at a time, and on a full disk renames the part that fitted.)
+ */
+export class Staging {
+  readonly #staged: { temporary: string; target: string }[] = [];
+
+  async add(target: string, body: Buffer): Promise<void> {
+    try {
+      const old = fs.statSync(target, { throwIfNoEntry: false });
+      if (old?.isDirectory()) throw Object.assign(new Error('it is a folder'), { code: 'EISDIR' });
+      if (!old) makeFolder(dirname(target));
+      const temporary = join(dirname(target), `.rssgen-${randomUUID()}.tmp`);
+      const file = fs.openSync(temporary, 'wx');
+      this.#staged.push({ temporary, target });
+      try {
+        fs.writeFileSync(file, body);
+        setAccess(file, old);
+        await fsync(file);
+      } finally {
+        fs.closeSync(file);
+      }
+    } catch (error) {
+      throw fileProblem('write', target, error);
+    }
+  }
+
+  commit(): void {
+    for (const { temporary, target } of this.#staged) {
+      try {
+        fs.renameSync(temporary, target);
+      } catch (error) {
+        if (codeOf(error) !== 'EBUSY') throw fileProblem('write', target, error);
+        throw new Problem(`Cannot replace ${target}, which is a mount point.`, {
+          remedy: 'Mount its folder instead.',
+        });
+      }
+    }
+    this.#staged.length = 0;
+  }
+
+  /** Removes what was not committed. */
+  discard(): void {
+    for (const { temporary } of this.#staged.splice(0)) fs.rmSync(temporary, { force: true });
+  }
+}
+
+/** A new file is readable by all, whatever the umask. A replaced one keeps its mode and, if we may, its owner. */
+function setAccess(file: number, old: fs.Stats | undefined): void {
+  const attempts = [
+    (): void => {
+      fs.fchmodSync(file, old ? old.mode : fs.fstatSync(file).mode | 0o644);
+    },
+    (): void => {
+      if (old) fs.fchownSync(file, process.getuid?.() === 0 ? old.uid : -1, old.gid);
+    },
+  ];
+  for (const attempt of attempts) {
+    try {
+      attempt();
+    } catch (error) {
+      // Some file systems have no modes, and only a member may give a file to a group.
+      if (!['EPERM', 'EINVAL', 'ENOSYS', 'ENOTSUP'].includes(codeOf(error))) throw error;
+    }
+  }
+}

@@ -1,0 +1,30 @@
+import { S3Client } from '@aws-sdk/client-s3';
+import type { Environment } from '../config/env-file.ts';
+import { withEnvironment } from '../config/with-environment.ts';
+import type { Target } from './target.ts';
+
+/** A client with the SDK's usual credentials and region, which `.env` may give too. */
+export function createClient({ endpoint, region }: Target, environment: Environment): Promise<S3Client> {
+  // The SDK is pinned, so its notice about the Node versions of its future releases is only noise.
+  const quietly = { AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true', ...environment };
+  return withEnvironment(quietly, async () => {
+    const client = new S3Client({
+      endpoint,
+      forcePathStyle: endpoint !== undefined,
+      region: region || (await configuredRegion(environment)),
+      followRegionRedirects: true,
+      maxAttempts: 4,
+      // R2 and B2 refuse the checksums that the SDK adds by default.
+      requestChecksumCalculation: 'WHEN_REQUIRED',
+      responseChecksumValidation: 'WHEN_REQUIRED',
+      requestHandler: { connectionTimeout: 4000, socketTimeout: 15_000 },
+    });
+    await client.config.credentials();
+    return client;
+  });
+}
+
+async function configuredRegion(environment: Environment): Promise<string> {
+  const fallback = environment.AWS_DEFAULT_REGION || 'us-east-1';
+  return new S3Client({}).config.region().catch(() => fallback);
+}
