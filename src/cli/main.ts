@@ -1,0 +1,74 @@
+import { Command, CommanderError } from 'commander';
+import manifest from '#manifest' with { type: 'json' };
+import { describeError } from '../diagnostics/problem.ts';
+import { redact } from '../diagnostics/redact.ts';
+import { addBuildCommand } from './commands/build.ts';
+import { addCheckCommand } from './commands/check.ts';
+import { addCronCommand } from './commands/cron.ts';
+import { addImportCommand } from './commands/import.ts';
+import { addInitCommand } from './commands/init.ts';
+import { addPublishCommand } from './commands/publish.ts';
+import { addWatchCommand } from './commands/watch.ts';
+import { addExamples } from './flags.ts';
+import { Printer } from './printer.ts';
+import { printable } from './terminal.ts';
+
+export async function main(argv: string[]): Promise<void> {
+  const printer = new Printer({ json: argv.includes('--json'), verbose: argv.includes('--verbose') });
+  // A reader that has gone, as in `rssgen build | head -1`, must not stop the build.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+  // Node's own report would print the error's fields, and a driver's may hold a password.
+  process.on('uncaughtException', (error) => {
+    printer.error(describeError(error, printer.options.verbose));
+    process.exit(1);
+  });
+  try {
+    await createProgram().parseAsync(argv);
+  } catch (error) {
+    refuse(error, printer);
+  }
+  // A user's dialect may have left a connection open, which would keep the process alive.
+  await Promise.all(
+    [process.stdout, process.stderr].map((stream) => new Promise((done) => stream.write('', done))),
+  );
+  process.exit();
+}
+
+function createProgram(): Command {
+  const program = new Command('rssgen')
+    .description('Turns SQL queries into static RSS, Atom and JSON feeds.')
+    .version(manifest.version)
+    .exitOverride()
+    .showHelpAfterError('Run with --help for the commands and flags.')
+    .configureOutput({
+      outputError: (text, write) => {
+        write(printable(redact(text)));
+      },
+    });
+  const commands = [
+    addInitCommand,
+    addBuildCommand,
+    addCheckCommand,
+    addCronCommand,
+    addWatchCommand,
+    addPublishCommand,
+    addImportCommand,
+  ];
+  for (const add of commands) add(program);
+  return addExamples(
+    program,
+    'rssgen init            write a small project that builds',
+    'rssgen build           write out/NAME.rss for each profiles/NAME.yaml',
+    'rssgen build --help    the flags of one command',
+  );
+}
+
+/** Nothing was tried. */
+function refuse(error: unknown, printer: Printer): void {
+  const isCommanders = error instanceof CommanderError;
+  if (isCommanders && error.exitCode === 0) return;
+  const message = isCommanders ? redact(error.message) : describeError(error, printer.options.verbose);
+  if (!isCommanders) printer.error(message);
+  if (printer.options.json) printer.json({ ok: false, error: message, warnings: [], feeds: [] });
+  process.exitCode = 2;
+}

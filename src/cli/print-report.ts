@@ -1,0 +1,83 @@
+import type { FeedReport, PublishReport, Report } from '../build/report.ts';
+import { count } from '../diagnostics/limits.ts';
+import type { Printer } from './printer.ts';
+import { oneLine, paint, type Style } from './terminal.ts';
+
+const STATUS_STYLES: Record<FeedReport['status'], Style> = {
+  written: 'green',
+  unchanged: 'dim',
+  checked: 'green',
+  failed: 'red',
+};
+/** Past this many feeds, those that did not change are only counted. */
+const FEW = 20;
+
+export function exitStatusOf({ ok, error, feeds }: Report): number {
+  if (ok) return 0;
+  return error !== undefined && feeds.length === 0 ? 2 : 1;
+}
+
+export function printReport(report: Report, printer: Printer): void {
+  const { feeds, publish, error } = report;
+  const { json, verbose, timestamps } = printer.options;
+  const showsUnchanged = verbose === true || (!timestamps && feeds.length <= FEW);
+  const width = feeds.reduce((widest, { name }) => Math.min(30, Math.max(widest, name.length)), 0);
+  for (const feed of feeds) {
+    if (feed.status !== 'unchanged' || showsUnchanged || feed.held) printer.result(feedLine(feed, width));
+    if (feed.fields) printer.result(inspection(feed));
+    for (const { message } of feed.warnings) printer.warning(message);
+    if (feed.error !== undefined && feed.error !== error) printer.error(feed.error);
+  }
+  const isDry = feeds.some(({ status }) => status === 'checked');
+  for (const path of report.pruned ?? [])
+    printer.result(`${isDry ? 'would prune' : 'pruned   '}  ${oneLine(path)}`);
+  if (publish) for (const line of publishLines(publish)) printer.result(line);
+  for (const { message } of report.warnings) printer.warning(message);
+  if (error !== undefined) printer.error(error);
+  if (exitStatusOf(report) !== 2) printer.result(summary(report));
+  if (json) printer.json(report);
+}
+
+function feedLine({ name, status, items, held, files }: FeedReport, width: number): string {
+  const head = `${paint(process.stdout, STATUS_STYLES[status], status.padEnd(9))}  `;
+  if (status === 'failed') return head + oneLine(name);
+  const shown =
+    files.length > 3
+      ? `${files.slice(0, 2).join(', ')} and ${count(files.length - 2, 'more file')}`
+      : files.join(', ');
+  const amount = `${count(items, 'item')}${held ? `, ${held} held` : ''}`;
+  return `${head}${oneLine(name).padEnd(width)}  ${amount.padEnd(8)}  ${paint(process.stdout, 'dim', oneLine(shown))}`;
+}
+
+function inspection({ fields = {}, preview = [] }: FeedReport): string {
+  const width = Math.max(...Object.keys(fields).map((field) => field.length));
+  const sources = Object.entries(fields).map(
+    ([field, source]) => `  ${oneLine(field).padEnd(width)}  ← ${oneLine(source)}`,
+  );
+  const items = preview.flatMap(({ title = '(no title)', guid, link, date = 'no date' }, at) => [
+    `  ${at + 1}. ${paint(process.stdout, 'bold', oneLine(title.slice(0, 200)))}`,
+    `     ${date}  ${oneLine(link ?? 'no link')}${guid === link ? '' : `  guid ${oneLine(guid)}`}`,
+  ]);
+  return [...sources, '', ...items, ''].join('\n');
+}
+
+function publishLines({ url, dryRun, uploaded, deleted }: PublishReport): string[] {
+  return [
+    ...uploaded.map((path) => `${dryRun ? 'would upload' : 'uploaded '}  ${oneLine(url + path)}`),
+    ...deleted.map((path) => `${dryRun ? 'would delete' : 'deleted  '}  ${oneLine(url + path)}`),
+  ];
+}
+
+function summary({ feeds, publish }: Report): string {
+  const tallies = Object.keys(STATUS_STYLES).flatMap((status) => {
+    const amount = feeds.filter((feed) => feed.status === status).length;
+    return amount === 0 ? [] : [`${amount} ${status}`];
+  });
+  const built = `${count(feeds.length, 'feed')}${tallies.length > 0 ? `: ${tallies.join(', ')}` : ''}.`;
+  if (!publish) return built;
+  const [uploads, deletions] = [
+    count(publish.uploaded.length, 'upload'),
+    count(publish.deleted.length, 'deletion'),
+  ];
+  return `${built} ${uploads} and ${deletions}${publish.dryRun ? ' would be made; nothing was changed' : ''}.`;
+}

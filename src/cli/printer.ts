@@ -1,0 +1,51 @@
+import { paint, printable } from './terminal.ts';
+
+export interface PrintOptions {
+  json?: boolean;
+  quiet?: boolean;
+  verbose?: boolean;
+  /** Each line starts with the time, for a log. */
+  timestamps?: boolean;
+}
+
+/** Results go to standard output, and warnings and errors to standard error. */
+export class Printer {
+  readonly options: PrintOptions;
+
+  constructor(options: PrintOptions) {
+    this.options = options;
+  }
+
+  /** `text` may hold colour, so the caller makes users' text printable. */
+  result(text: string): void {
+    if (!this.options.quiet && !this.options.json) this.#write(process.stdout, text);
+  }
+
+  /** News of the program itself, which is no result. */
+  notice(text: string): void {
+    if (!this.options.quiet) this.#write(process.stderr, printable(text));
+  }
+
+  warning(message: string): void {
+    this.#write(process.stderr, `${paint(process.stderr, 'yellow', 'warning:')} ${printable(message)}`);
+  }
+
+  error(message: string): void {
+    this.#write(process.stderr, `${paint(process.stderr, 'red', 'error:')} ${printable(message)}`);
+  }
+
+  json(value: object): void {
+    const stamped = this.options.timestamps ? { time: now(), ...value } : value;
+    process.stdout.write(`${printable(JSON.stringify(stamped))}\n`);
+  }
+
+  #write(stream: NodeJS.WriteStream, text: string): void {
+    stream.write(
+      `${this.options.timestamps ? text.replace(/^/gm, `${paint(stream, 'dim', now())} `) : text}\n`,
+    );
+  }
+}
+
+function now(): string {
+  return new Date().toISOString().replace(/\.\d+/, '');
+}

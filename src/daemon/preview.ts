@@ -1,0 +1,74 @@
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { extname, join } from 'node:path';
+import send from 'send';
+import { realPath } from '../config/project.ts';
+import { isInside } from '../diagnostics/file-problem.ts';
+import { codeOf, messageOf, Problem, propertyOf } from '../diagnostics/problem.ts';
+import { contentType, FEED_FORMATS, HTML_TYPE, OPML_TYPE, sniffFormat } from '../formats/formats.ts';
+import { readHead } from '../output/output-folder.ts';
+import { decodeLeniently } from '../text/url.ts';
+
+export interface Preview {
+  url: string;
+  close(): void;
+}
+
+/** Serves the output folder on loopback. `folder` is asked each time, since the settings may change. */
+export async function startPreview(port: number, folder: () => string): Promise<Preview> {
+  const server = createServer((request, response) => {
+    serve(folder(), request, response);
+  });
+  try {
+    await once(server.listen(port, '127.0.0.1'), 'listening');
+  } catch (error) {
+    const cause = codeOf(error) === 'EADDRINUSE' ? 'it is in use' : messageOf(error);
+    throw new Problem(`Cannot serve on port ${port}: ${cause}.`, {
+      remedy: 'Give another port: --serve 8081.',
+      cause: error,
+    });
+  }
+  return {
+    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/`,
+    close() {
+      server.close().closeAllConnections();
+    },
+  };
+}
+
+function serve(root: string, request: IncomingMessage, response: ServerResponse): void {
+  const refuse = (status: number, text: string): void => {
+    if (response.headersSent) response.destroy();
+    else response.writeHead(status, { 'Content-Type': contentType('text/plain') }).end(`${text}\n`);
+  };
+  const path = (request.url ?? '/').replace(/\?.*/s, '');
+  const file = join(root, decodeLeniently(path), path.endsWith('/') ? 'index.html' : '');
+  if (request.method !== 'GET' && request.method !== 'HEAD') {
+    refuse(405, 'This preview only serves files.');
+  } else if (!isInside(realPath(root), realPath(file))) {
+    // `send` stops `..`, but follows a symbolic link wherever it leads.
+    refuse(404, 'There is no such file.');
+  } else {
+    send(request, path, { root, dotfiles: 'ignore' })
+      .on('headers', (_: unknown, served: string) => {
+        const type = mediaTypeOf(served);
+        if (type) response.setHeader('Content-Type', contentType(type));
+      })
+      .on('directory', () => {
+        refuse(404, 'There is no such file.');
+      })
+      .on('error', (error: unknown) => {
+        refuse(Number(propertyOf(error, 'status') ?? 500), 'There is no such file.');
+      })
+      .pipe(response);
+  }
+}
+
+/** The types that `publish` gives. `send` knows those of any other file. */
+function mediaTypeOf(file: string): string | undefined {
+  const head = readHead(file)?.toString() ?? '';
+  if (extname(file) === '.opml') return OPML_TYPE;
+  if (/<!-- rssgen profile=|"_rssgen":/.test(head)) return FEED_FORMATS[sniffFormat(head)].mediaType;
+  return extname(file) === '.html' ? HTML_TYPE : undefined;
+}

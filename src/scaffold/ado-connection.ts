@@ -1,0 +1,65 @@
+/** What an ADO, OLE DB or ODBC connection string says. */
+export type AdoConnection =
+  | { type: 'sqlite'; file: string }
+  | {
+      type: 'postgres' | 'mysql';
+      host?: string;
+      port?: number;
+      user?: string;
+      password?: string;
+      name?: string;
+      sslMode?: string;
+      ca?: string;
+    }
+  | { type: 'other'; provider: string };
+
+const PAIR = /([^=;]+)=\s*(?:"((?:[^"]|"")*)"|'((?:[^']|'')*)'|\{((?:[^}]|\}\})*)\}|([^;]*))/g;
+
+export function parseAdoConnection(text: string): AdoConnection {
+  const values = new Map<string, string>();
+  for (const [, key = '', double, single, braced, bare] of text.matchAll(PAIR)) {
+    const value =
+      double?.replaceAll('""', '"') ??
+      single?.replaceAll("''", "'") ??
+      braced?.replaceAll('}}', '}') ??
+      bare?.trim();
+    if (value) values.set(key.toLowerCase().replace(/[\s_-]/g, ''), value);
+  }
+  const get = (...keys: string[]): string | undefined => keys.map((key) => values.get(key)).find(Boolean);
+  const type = engineOf(get);
+  if (type === 'sqlite') return { type, file: get('datasource', 'database', 'filename') ?? '' };
+  if (type === 'other')
+    return { type, provider: get('driver', 'provider') ?? 'SQL Server, or a provider that it does not name' };
+
+  const address = get('host', 'server', 'datasource', 'address') ?? '';
+  const [, host = address, port = get('port')] = /^([^:,]+)[:,](\d+)$/.exec(address) ?? [];
+  const sslMode = get('sslmode', 'ssl', 'usessl', 'encrypt');
+  return {
+    type,
+    host: host || undefined,
+    port: Number(port) || undefined,
+    user: get('username', 'userid', 'uid', 'user'),
+    password: get('password', 'pwd'),
+    name: get('database', 'initialcatalog', 'location', 'db'),
+    sslMode: sslMode && /^none$/i.test(sslMode) ? 'disable' : sslMode,
+    ca: get('rootcertificate', 'sslca', 'cacertificatefile'),
+  };
+}
+
+/** A string often names no provider, and then only its keys tell whose it is. */
+function engineOf(get: (...keys: string[]) => string | undefined): AdoConnection['type'] {
+  const provider = get('driver', 'provider');
+  if (provider !== undefined) {
+    if (/sqlite/i.test(provider)) return 'sqlite';
+    if (/postgre|pgsql|pgoledb|pgnp|psqlodbc/i.test(provider)) return 'postgres';
+    return /mysql|maria/i.test(provider) ? 'mysql' : 'other';
+  }
+  if (get('version') === '3' || /\.(db3?|sqlite3?|s3db)$/i.test(get('datasource', 'filename') ?? ''))
+    return 'sqlite';
+  if (get('port') === '5432') return 'postgres';
+  if (get('port') === '3306') return 'mysql';
+  if (get('initialcatalog', 'integratedsecurity', 'trustedconnection', 'attachdbfilename', 'dsn'))
+    return 'other';
+  if (get('uid')) return 'mysql';
+  return get('host') ? 'postgres' : 'other';
+}

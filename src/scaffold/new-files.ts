@@ -1,0 +1,122 @@
+import { appendFileSync, chmodSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join, relative, sep } from 'node:path';
+import { envLine, parseEnvFile } from '../config/env-file.ts';
+import type { Settings } from '../config/settings.ts';
+import { readTextFile } from '../config/text-file.ts';
+import { displayPath, fileProblem, isInside } from '../diagnostics/file-problem.ts';
+import { codeOf, Problem } from '../diagnostics/problem.ts';
+import { utf16Order } from '../text/decode.ts';
+
+export interface FileChange {
+  path: string;
+  action: 'created' | 'added to' | 'kept';
+}
+
+export function relativePath(folder: string, path: string): string {
+  return relative(folder, path).replaceAll(sep, '/');
+}
+
+/** Adds files and secrets to a project. It never replaces a file, or a line of one. */
+export class NewFiles {
+  readonly settings: Settings;
+  readonly changes: FileChange[] = [];
+
+  constructor(settings: Settings) {
+    this.settings = settings;
+  }
+
+  create(path: string, content: string | Buffer, mode?: number): void {
+    try {
+      mkdirSync(dirname(path), { recursive: true });
+      writeFileSync(path, content, { flag: 'wx', mode });
+      this.#note(path, 'created');
+    } catch (error) {
+      if (codeOf(error) !== 'EEXIST' || !existsSync(path)) throw fileProblem('write', path, error);
+      this.#note(path, 'kept');
+    }
+  }
+
+  /** The path for a new profile. Throws if the name is taken. */
+  freeProfilePath(name: string): string {
+    const [path = '', other = ''] = ['yaml', 'yml'].map((extension) =>
+      join(this.settings.profilesFolder, `${name}.${extension}`),
+    );
+    const taken = [path, other].find(existsSync);
+    if (taken === undefined) return path;
+    throw new Problem(`${displayPath(taken)} already exists, and was not overwritten.`, {
+      remedy: 'Rename or remove it first.',
+    });
+  }
+
+  /** Writes a YAML file whose first line tells editors where its schema is. */
+  createYaml(path: string, kind: 'profile' | 'settings', text: string): void {
+    if (existsSync(path)) this.#note(path, 'kept');
+    else
+      this.create(
+        path,
+        `# yaml-language-server: $schema=${relativePath(dirname(path), this.#schemaPath(kind))}\n${text}\n`,
+      );
+  }
+
+  /** Puts a secret in `.env`, which only its owner can read and git ignores, and gives its variable's name. */
+  addSecret(owner: string, suffix: string, value: string): string {
+    const { envPath } = this.settings;
+    const known = existsSync(envPath) ? parseEnvFile(readTextFile(envPath, []), displayPath(envPath)) : {};
+    const base = variableName(owner, suffix);
+    let name = base;
+    for (let number = 2; (process.env[name] ?? known[name] ?? value) !== value; number++)
+      name = `${base}_${number}`;
+    this.ignoreInGit('.env');
+    if (known[name] === undefined) this.#addLine(envPath, envLine(name, value), 0o600);
+    chmodSync(envPath, 0o600);
+    return name;
+  }
+
+  ignoreInGit(pattern: string): void {
+    const path = join(this.settings.folder, '.gitignore');
+    const lines = existsSync(path) ? readTextFile(path, []).split('\n') : [];
+    if (!lines.some((line) => line.trim().replace(/^\//, '') === pattern)) this.#addLine(path, pattern);
+  }
+
+  /** In the installed package if that lies in the project, where it follows upgrades. Otherwise a copy. */
+  #schemaPath(kind: string): string {
+    const { folder } = this.settings;
+    const shipped = createRequire(import.meta.url).resolve(`#schemas/${kind}.json`);
+    if (isInside(folder, shipped)) return shipped;
+    const copy = join(folder, '.rssgen', `${kind}.json`);
+    if (!existsSync(copy)) this.create(copy, readFileSync(shipped));
+    return copy;
+  }
+
+  #addLine(path: string, line: string, mode?: number): void {
+    if (!existsSync(path)) {
+      this.create(path, `${line}\n`, mode);
+      return;
+    }
+    const text = `${/(^|\n)$/.test(readTextFile(path, [])) ? '' : '\n'}${line}\n`;
+    const encoding = utf16Order(readFileSync(path));
+    const bytes = Buffer.from(text, encoding ? 'utf16le' : 'utf8');
+    try {
+      appendFileSync(path, encoding === 'utf-16be' ? bytes.swap16() : bytes);
+    } catch (error) {
+      throw fileProblem('write', path, error);
+    }
+    this.#note(path, 'added to');
+  }
+
+  #note(path: string, action: FileChange['action']): void {
+    const shown = displayPath(path);
+    if (!this.changes.some((change) => change.path === shown)) this.changes.push({ path: shown, action });
+  }
+}
+
+/** With the profile's name in it: the real environment wins over `.env`, and may have a DATABASE_URL of its own. */
+export function variableName(owner: string, suffix: string): string {
+  const words =
+    owner
+      .replace(/([a-z])([A-Z])/g, '$1_$2')
+      .toUpperCase()
+      .match(/[A-Z\d]+/g) ?? [];
+  return [...(/^[A-Z]/.test(words[0] ?? '') ? [] : ['FEED']), ...words, suffix].join('_');
+}
