@@ -1,4 +1,5 @@
 #!/usr/bin/env node
-import { main } from '../dist/cli.js';
+import { createRequire } from 'node:module';
 
-await main(process.argv);
+// An import would first scan the whole bundle for its exports.
+await createRequire(import.meta.url)('../dist/rssgen.cjs').main(process.argv);

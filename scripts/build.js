@@ -1,4 +1,4 @@
-// Bundles src/ into dist/. One file of each library on the common path starts in half the time of its hundreds.
+// Bundles src/ into dist/. Node starts one CommonJS file much faster than the libraries' hundreds of modules.
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -11,6 +11,7 @@ const EXTERNAL = [
   '@photostructure/sqlite',
   'chokidar',
   'markdown-it',
+  'mysql2',
   'node-cron',
   'pg-native',
   'send',
@@ -19,15 +20,25 @@ const EXTERNAL = [
 const COMMON = {
   bundle: true,
   platform: 'node',
-  format: 'esm',
+  format: 'cjs',
   target: 'node20.19',
   external: EXTERNAL,
   legalComments: 'none',
-  // The CommonJS libraries in the bundle require Node's own modules.
-  banner: {
-    js: "import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);",
+  // Names stay, for stack traces.
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 200,
+  define: {
+    'import.meta.url': 'bundleUrl',
+    // Without this, on Node 20 pg loads all of fetch to find out whether it runs on Cloudflare.
+    navigator: '{"userAgent":"Node.js"}',
   },
+  banner: { js: `'use strict'; const bundleUrl = require('node:url').pathToFileURL(__filename).href;` },
 };
+
+const ENTRY = `
+  export { main } from './src/cli/main.ts';
+  export const build = async (options) => (await import('./src/index.ts')).build(options);`;
 
 function write(path, text) {
   mkdirSync(dirname(path), { recursive: true });
@@ -46,9 +57,9 @@ function writeTypes(source) {
 }
 
 async function writeSchemas() {
-  const outfile = 'dist/json-schema.js';
+  const outfile = 'dist/json-schema.cjs';
   await build({ ...COMMON, entryPoints: ['src/config/json-schema.ts'], outfile });
-  const { jsonSchemas } = await import(pathToFileURL(outfile));
+  const { jsonSchemas } = (await import(pathToFileURL(outfile))).default;
   rmSync(outfile);
   for (const [name, schema] of Object.entries(jsonSchemas()))
     write(`dist/schemas/${name}`, `${JSON.stringify(schema, null, 2)}\n`);
@@ -69,15 +80,16 @@ function writeLicences({ inputs }) {
 rmSync('dist', { recursive: true, force: true });
 const { metafile } = await build({
   ...COMMON,
-  entryPoints: {
-    cli: 'src/cli/main.ts',
-    index: 'src/index.ts',
-    'sqlite-process': 'src/database/sqlite-process.ts',
-  },
-  outdir: 'dist',
-  splitting: true,
+  stdin: { contents: ENTRY, resolveDir: '.' },
+  outfile: 'dist/rssgen.cjs',
   metafile: true,
 });
+await build({
+  ...COMMON,
+  entryPoints: ['src/database/sqlite-process.ts'],
+  outfile: 'dist/sqlite-process.cjs',
+});
+write('dist/index.js', "import bundle from './rssgen.cjs';\n\nexport const { build } = bundle;\n");
 writeTypes('src/index.ts');
 writeLicences(metafile);
 await writeSchemas();

@@ -3,7 +3,7 @@ import { displayPath } from '../diagnostics/file-problem.ts';
 import { count } from '../diagnostics/limits.ts';
 import { describeError, placed, Problem } from '../diagnostics/problem.ts';
 import { warning, type Warning } from '../diagnostics/warning.ts';
-import { isoTime } from '../formats/feed-model.ts';
+import { isoTime } from '../formats/time.ts';
 import type { Collection } from '../items/collector.ts';
 import { collect } from './collect.ts';
 import { planFiles } from './plan-files.ts';
@@ -59,13 +59,11 @@ export function failedFeed(name: string, error: string, warnings: Warning[]): Fe
 function inspection({ sources, items }: Collection): Pick<FeedReport, 'fields' | 'preview'> {
   return {
     fields: sources,
-    preview: items
-      .slice(0, PREVIEW_ITEMS)
-      .map(({ guid, title, link, date }) => ({
-        guid,
-        title,
-        link,
-        date: date === undefined ? undefined : isoTime(date),
-      })),
+    preview: items.slice(0, PREVIEW_ITEMS).map(({ guid, title, link, date }) => ({
+      guid,
+      title,
+      link,
+      date: date === undefined ? undefined : isoTime(date),
+    })),
   };
 }

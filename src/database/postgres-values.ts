@@ -4,8 +4,7 @@ type Parser = (text: string) => unknown;
 
 const { BOOL, BYTEA, FLOAT4, FLOAT8 } = pg.types.builtins;
 const TEXT_ARRAY = 1009;
-const ARRAY_TYPES = `SELECT a.oid FROM pg_catalog.pg_type a JOIN pg_catalog.pg_type e ON e.oid = a.typelem
-  WHERE a.typlen = -1 AND left(a.typname, 1) = '_' AND e.typtype <> 'c'`;
+const ARRAY_TYPES = "SELECT oid FROM pg_catalog.pg_type WHERE typcategory = 'A' AND typname LIKE '\\_%'";
 
 /**
  * Keeps values as the server's text, since pg reads a zone-less date in the machine's zone.

@@ -17,6 +17,14 @@ const DECLARE = 'DECLARE rssgen NO SCROLL CURSOR FOR ';
 const FIRST_FETCH = 100;
 const LARGEST_FETCH = 2000;
 
+interface Fetch {
+  queue: RowQueue;
+  columns: string[];
+  size: number;
+  /** Rows asked for that have not come. Any at the end mean that there are no more. */
+  missing: number;
+}
+
 export function postgresEngine(source: ServerSource): Engine {
   return {
     poolSize: 4,
@@ -49,6 +57,7 @@ async function openSession(
     /^(.*)\/\.s\.PGSQL\.(\d+)$/.exec(source.socket ?? '') ?? [];
   const client = new pg.Client({
     stream: () => socket,
+    pipeline: true,
     host: socketFolder ?? source.host,
     port: socketPort ? Number(socketPort) : source.port,
     // cron sets no USER, which is where pg looks.
@@ -90,27 +99,34 @@ class PostgresSession implements Session {
 
   async *read({ sql, parameters }: Statement, options: ReadOptions): AsyncGenerator<Batch, void> {
     this.#isBusy = true;
-    let queue: RowQueue | undefined;
+    let fetch: Fetch | undefined;
     try {
-      await this.#client.query(this.#begin(options));
+      const { stream } = this.#client.connection;
       // The extended protocol takes one statement only.
       const declaration = { text: DECLARE + sql, values: [...parameters], queryMode: 'extended' };
-      await this.#client.query(declaration);
-      let size = Math.min(options.expectedRows ?? FIRST_FETCH, FIRST_FETCH);
-      for (let isLast = false; !isLast; size = Math.min(size * 4, LARGEST_FETCH)) {
-        const result = { columns: [] as string[], fetched: 0 };
-        queue = this.#fetch(size, result);
-        for await (const rows of queue.batches()) {
-          result.fetched += rows.length;
-          yield { columns: result.columns, rows };
-        }
-        isLast = result.fetched < size;
+      // Three statements in one packet: a small result then costs no more round trips than it would with no cursor.
+      stream.cork();
+      const opened = Promise.all([this.#client.query(this.#begin(options)), this.#client.query(declaration)]);
+      fetch = this.#fetch(Math.min(options.expectedRows ?? FIRST_FETCH, FIRST_FETCH));
+      stream.uncork();
+      await opened.catch(async (error: unknown) => {
+        // The FETCH behind it fails too, and the session is idle only then.
+        await fetch?.queue
+          .batches()
+          .next()
+          .catch(() => undefined);
+        throw error;
+      });
+      for (;;) {
+        for await (const rows of fetch.queue.batches()) yield { columns: fetch.columns, rows };
+        if (fetch.missing > 0) return;
+        fetch = this.#fetch(Math.min(fetch.size * 4, LARGEST_FETCH));
       }
     } catch (error) {
       throw this.#explain(error, sql);
     } finally {
       // The rollback also undoes any set_config() in the query.
-      if (queue?.finished ?? true)
+      if (fetch?.queue.finished)
         this.#isBusy = await this.#client.query('ROLLBACK').then(
           () => false,
           () => true,
@@ -140,25 +156,27 @@ class PostgresSession implements Session {
       ${searchPath ? `SET LOCAL search_path = ${searchPath.split(',').map(pg.escapeLiteral).join(', ')}` : ''}`;
   }
 
-  #fetch(size: number, result: { columns: string[] }): RowQueue {
+  #fetch(size: number): Fetch {
     const queue = new RowQueue(this.#client.connection.stream);
+    const fetch: Fetch = { queue, size, missing: size, columns: [] };
     const config = { text: `FETCH ${size} FROM rssgen`, rowMode: 'array', types: this.#types };
     const noteColumns = (shape?: { fields: pg.FieldDef[] }): void => {
-      if (shape && result.columns.length === 0) result.columns = shape.fields.map(({ name }) => name);
+      if (shape && fetch.columns.length === 0) fetch.columns = shape.fields.map(({ name }) => name);
     };
-    const fetch = this.#client.query(new pg.Query<unknown[]>(config));
-    fetch.on('row', (row, shape) => {
+    const query = this.#client.query(new pg.Query<unknown[]>(config));
+    query.on('row', (row, shape) => {
       noteColumns(shape);
+      fetch.missing -= 1;
       queue.push(row);
     });
-    fetch.on('end', (shape) => {
+    query.on('end', (shape) => {
       noteColumns(shape);
       queue.end();
     });
-    fetch.on('error', (error) => {
+    query.on('error', (error) => {
       queue.fail(error);
     });
-    return queue;
+    return fetch;
   }
 
   /** The protocol's CancelRequest: a server notices a closed socket only when it next writes to it. */

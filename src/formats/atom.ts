@@ -2,9 +2,10 @@ import type { Item } from '../items/item.ts';
 import { excerptOf } from '../items/markup.ts';
 import { escapeText } from '../text/escape.ts';
 import type { Person } from '../text/person.ts';
-import { inRuns, isoTime, newest, type FeedModel, type Format } from './feed-model.ts';
+import { inRuns, newest, type FeedModel, type Format } from './feed-model.ts';
 import { markComment } from './mark.ts';
 import { mediaImage } from './media-rss.ts';
+import { isoTime } from './time.ts';
 import { URL_NAMESPACE, uuidV5 } from './uuid.ts';
 import {
   collectPrefixes,

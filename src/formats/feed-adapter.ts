@@ -40,29 +40,30 @@ function newFeed(): Feed {
   return feed;
 }
 
+/** Elements of one name must go in as one list. */
 function toExtensions(elements: XmlElement[]): Extension[] {
-  const groups: { name: string; nodes: Node[] }[] = [];
+  const extensions: Extension[] = [];
   for (const element of elements) {
-    const group = groups.find(({ name }) => name === element.name);
-    if (group) group.nodes.push(toNode(element));
-    else groups.push({ name: element.name, nodes: [toNode(element)] });
+    const { name } = element;
+    const twin = extensions.find((extension) => extension.name === name);
+    if (!twin) extensions.push({ name, objects: toNode(element) });
+    else if (Array.isArray(twin.objects)) twin.objects.push(toNode(element));
+    else twin.objects = asObjects([twin.objects, toNode(element)]);
   }
-  return groups.map(({ name, nodes }) => ({ name, objects: asObjects(nodes) }));
+  return extensions;
 }
 
 function toNode({ attributes, text, isHtml, children }: XmlElement): Node {
   const node: Node = {};
   if (attributes) {
     // `feed` escapes only the quotes in an attribute.
-    const entries = Object.entries(attributes).map(([name, value]) => [
-      name,
-      value && escapeAttribute(value),
-    ]);
-    node._attributes = Object.fromEntries(entries);
+    const escaped = { ...attributes };
+    for (const name in escaped) escaped[name] &&= escapeAttribute(escaped[name]);
+    node._attributes = escaped;
   }
   // It splits only the first `]]>` in CDATA, and reads `&amp;` in text as `&` before it escapes.
   if (text && isHtml) node._cdata = text.includes(']]>') ? text.split(/(?<=\]\])(?=>)/) : text;
-  else if (text) node._text = text.replaceAll('&', '&amp;');
+  else if (text) node._text = text.includes('&') ? text.replaceAll('&', '&amp;') : text;
   if (children) for (const { name, objects } of toExtensions(children)) node[name] = objects;
   return node;
 }

@@ -36,10 +36,6 @@ export function newest(times: (number | undefined)[]): number | undefined {
   );
 }
 
-export function isoTime(time: number): string {
-  return new Date(time).toISOString().replace('.000', '');
-}
-
 /** Runs of items that are small in both number and size. */
 export function* inRuns(items: readonly Item[]): Generator<readonly Item[]> {
   let [start, characters] = [0, 0];

@@ -2,11 +2,11 @@ import { INDEX_PATH, OPML_PATH } from '../config/feed-paths.ts';
 import { count } from '../diagnostics/limits.ts';
 import { escapeAttribute, escapeText } from '../text/escape.ts';
 import { webUrl } from '../text/url.ts';
-import { isoTime } from './feed-model.ts';
 import { FEED_FORMATS } from './formats.ts';
 import { INDEX_STYLE } from './index-style.ts';
 import { addressOf, type Digest, type Directory, type Editions, type Listing } from './listing.ts';
 import { markComment } from './mark.ts';
+import { calendarDay, isoTime } from './time.ts';
 
 /** The feeds' home page: one file, with no script and nothing to fetch. */
 export function renderIndexPage({ title, description, baseUrl, listings }: Directory): string {
@@ -100,5 +100,5 @@ function siteLink(text: string, link: string | undefined): string {
 
 function day(time: number | undefined): string {
   if (time === undefined) return '';
-  return `<time datetime="${isoTime(time)}">${new Date(time).toUTCString().slice(5, 16).replace(/^0/, '')}</time>`;
+  return `<time datetime="${isoTime(time)}">${calendarDay(time)}</time>`;
 }

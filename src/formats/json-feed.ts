@@ -1,6 +1,7 @@
 import type { Item } from '../items/item.ts';
 import type { Person } from '../text/person.ts';
-import { inRuns, isoTime, type FeedModel, type Format } from './feed-model.ts';
+import { inRuns, type FeedModel, type Format } from './feed-model.ts';
+import { isoTime } from './time.ts';
 
 // Written without `feed`, which gives version 1 and no attachments.
 

@@ -2,10 +2,11 @@ import type { Item } from '../items/item.ts';
 import { escapeText } from '../text/escape.ts';
 import type { Person } from '../text/person.ts';
 import { RSS_END, rssItems, rssOpening } from './feed-adapter.ts';
-import { inRuns, isoTime, newest, type FeedModel, type Format } from './feed-model.ts';
+import { inRuns, newest, type FeedModel, type Format } from './feed-model.ts';
 import { markComment } from './mark.ts';
 import { mediaImage } from './media-rss.ts';
 import { episodeElements, showElements } from './podcast.ts';
+import { isoTime, rfc822Time } from './time.ts';
 import {
   collectPrefixes,
   declarations,
@@ -124,7 +125,7 @@ function personElement(name: string, person: Person | undefined): Optional {
 }
 
 function rfc822(time: number | undefined): string | undefined {
-  return time === undefined ? undefined : new Date(time).toUTCString();
+  return time === undefined ? undefined : rfc822Time(time);
 }
 
 /** Merging lets a profile add an attribute, such as an appcast's signature, to the enclosure. */

@@ -14,7 +14,11 @@ export class Columns {
 
   /** The first column that has one of these names, trying the names in order. */
   find(names: readonly string[]): number | undefined {
-    return names.map((name) => this.#folded.indexOf(foldName(name))).find((at) => at >= 0);
+    for (const name of names) {
+      const at = this.#folded.indexOf(foldName(name));
+      if (at >= 0) return at;
+    }
+    return undefined;
   }
 
   /** As `find`, for a column that will be used: then a twin would make it a guess. */

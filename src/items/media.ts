@@ -1,4 +1,4 @@
-import mime from 'mime';
+import { typeOfExtension } from '../text/media-type.ts';
 import type { Enclosure } from './item.ts';
 import type { RowReader } from './row-reader.ts';
 
@@ -14,7 +14,7 @@ export function extensionOf(url: string): string {
 
 export function mediaTypeOf(url: string): string | undefined {
   const extension = extensionOf(url);
-  return DIRECTORY_TYPES.get(extension) ?? mime.getType(extension) ?? undefined;
+  return DIRECTORY_TYPES.get(extension) ?? typeOfExtension(extension);
 }
 
 export function parseWholeNumber(text: string): number | undefined {

@@ -5,6 +5,8 @@ import { promisify } from 'node:util';
 import { fileProblem } from '../diagnostics/file-problem.ts';
 import { codeOf, Problem } from '../diagnostics/problem.ts';
 
+// Of a small file's calls only these two wait for the disk, so only they are worth a trip to the thread pool.
+const open = promisify(fs.open);
 const fsync = promisify(fs.fsync);
 
 export function isTemporary(fileName: string): boolean {
@@ -32,9 +34,9 @@ export class Staging {
     try {
       const old = fs.statSync(target, { throwIfNoEntry: false });
       if (old?.isDirectory()) throw Object.assign(new Error('it is a folder'), { code: 'EISDIR' });
-      if (!old) makeFolder(dirname(target));
+      if (!fs.existsSync(dirname(target))) makeFolder(dirname(target));
       const temporary = join(dirname(target), `.rssgen-${randomUUID()}.tmp`);
-      const file = fs.openSync(temporary, 'wx');
+      const file = await open(temporary, 'wx');
       this.#staged.push({ temporary, target });
       try {
         fs.writeFileSync(file, body);

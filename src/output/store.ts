@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
-import mime from 'mime';
 import pLimit from 'p-limit';
 import { readMark, type Mark } from '../formats/mark.ts';
+import { typeOfExtension } from '../text/media-type.ts';
 
 /** A finished file. Its path is inside the output, with `/` on every system. */
 export interface Document {
@@ -69,5 +69,5 @@ export abstract class Store {
 
 /** Feeds may share a bucket with thousands of pictures and episodes, and each look costs a request. */
 function mayBeOurs(path: string): boolean {
-  return !/^(image|audio|video|font)\//.test(mime.getType(path) ?? '');
+  return !/^(image|audio|video|font)\//.test(typeOfExtension(posix.extname(path)) ?? '');
 }

@@ -64,8 +64,17 @@ export function isKept(element: string): boolean {
   return BLOCKS.has(element) || INLINES.has(element);
 }
 
+const ELEMENTS = new Map(
+  [...BLOCKS, ...INLINES, ...VOID, ...DROPPED, ...UNWRAPPED].map((name) => [name, name]),
+);
+
 export function isHtmlElement(name: string): boolean {
-  return isKept(name) || VOID.has(name) || DROPPED.has(name) || UNWRAPPED.has(name);
+  return ELEMENTS.has(name);
+}
+
+/** A tag's name in lower case. For a known one it is our own string, which later lookups need not hash or compare. */
+export function elementName(written: string): string {
+  return ELEMENTS.get(written) ?? written.toLowerCase();
 }
 
 export function keepsAttribute(element: string, attribute: string): boolean {

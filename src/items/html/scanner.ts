@@ -1,7 +1,8 @@
+import { decodeHTML, decodeHTMLAttribute } from 'entities/decode';
 import { QuoteType, Tokenizer, type TokenizerCallbacks } from 'htmlparser2';
 import { xmlSafe } from '../../text/clean.ts';
 import { isCutOffTag, Lookalikes } from './lookalikes.ts';
-import { DROPPED, isHtmlElement, RAW_TEXT } from './policy.ts';
+import { DROPPED, elementName, isHtmlElement, RAW_TEXT } from './policy.ts';
 
 /** `start` and `end` are offsets in the source. */
 export interface Attribute {
@@ -38,7 +39,8 @@ class Scanner implements TokenizerCallbacks {
   readonly #source: string;
   readonly #listener: HtmlListener;
   readonly #lookalikes: Lookalikes;
-  readonly #tokenizer = new Tokenizer({ decodeEntities: true }, this);
+  // It skips through text much faster when it need not look for entities.
+  readonly #tokenizer = new Tokenizer({ decodeEntities: false }, this);
   #unknownOpened: Set<string> | undefined;
   /** Where the tokenizer's input starts in the source. */
   #base = 0;
@@ -60,25 +62,19 @@ class Scanner implements TokenizerCallbacks {
     } while (!this.#tokenizer.running);
     this.#tokenizer.end();
     const rest = this.#source.slice(this.#reportedUpTo);
-    if (!/^<[a-z]/i.test(rest) || isCutOffTag(rest)) return;
-    scanHtml(rest.replaceAll('<', '&lt;'), this.#listener);
+    if (/^<[a-z]/i.test(rest) && !isCutOffTag(rest)) this.#listener.text(decoded(rest, decodeHTML));
   }
 
   ontext(start: number, end: number): void {
     // At the end of input, inside a tag, the tokenizer reports text from -1.
     if (start < 0) return;
-    this.#listener.text(this.#slice(start, end));
-    this.#reportedUpTo = this.#base + end;
-  }
-
-  ontextentity(codePoint: number, end: number): void {
-    this.#listener.text(xmlSafe(String.fromCodePoint(codePoint)));
+    this.#listener.text(decoded(this.#slice(start, end), decodeHTML));
     this.#reportedUpTo = this.#base + end;
   }
 
   onopentagname(start: number, end: number): void {
     this.#tag = {
-      name: this.#slice(start, end).toLowerCase(),
+      name: elementName(this.#slice(start, end)),
       attributes: [],
       start: this.#base + start - 1,
       end: 0,
@@ -95,11 +91,7 @@ class Scanner implements TokenizerCallbacks {
   }
 
   onattribdata(start: number, end: number): void {
-    this.#attribute.value = `${this.#attribute.value ?? ''}${this.#slice(start, end)}`;
-  }
-
-  onattribentity(codePoint: number): void {
-    this.#attribute.value = `${this.#attribute.value ?? ''}${xmlSafe(String.fromCodePoint(codePoint))}`;
+    this.#attribute.value = decoded(this.#slice(start, end), decodeHTMLAttribute);
   }
 
   onattribend(quote: QuoteType, end: number): void {
@@ -133,7 +125,7 @@ class Scanner implements TokenizerCallbacks {
   }
 
   onclosetag(start: number, end: number): void {
-    const name = this.#slice(start, end).toLowerCase();
+    const name = elementName(this.#slice(start, end));
     this.#reportedUpTo = this.#source.indexOf('>', this.#base + end) + 1 || this.#source.length;
     if (isHtmlElement(name) || this.#unknownOpened?.has(name)) this.#listener.close(name);
     else this.#listener.text(this.#source.slice(this.#base + start - 2, this.#reportedUpTo));
@@ -151,6 +143,8 @@ class Scanner implements TokenizerCallbacks {
     this.oncomment(start, last);
   }
 
+  ontextentity = ignore;
+  onattribentity = ignore;
   onprocessinginstruction = ignore;
   onend = ignore;
 
@@ -162,6 +156,11 @@ class Scanner implements TokenizerCallbacks {
     this.#reportedUpTo = offset;
     this.#tokenizer.pause();
   }
+}
+
+/** An entity can stand for a character that XML forbids. */
+function decoded(text: string, decode: (text: string) => string): string {
+  return text.includes('&') ? xmlSafe(decode(text)) : text;
 }
 
 function ignore(): void {

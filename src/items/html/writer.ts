@@ -2,7 +2,7 @@ import { LIMITS } from '../../diagnostics/limits.ts';
 import { escapeText } from '../../text/escape.ts';
 import { BLOCKS, VOID } from './policy.ts';
 
-const HEADING = /^h[1-6]$/;
+const HEADINGS = new Set(['h1', 'h2', 'h3', 'h4', 'h5', 'h6']);
 const CELL_WALLS = ['table', 'td', 'th', 'caption'];
 const TABLE_PARTS = new Set(['caption', 'col', 'colgroup', 'tbody', 'td', 'tfoot', 'th', 'thead', 'tr']);
 const SECTIONS = ['tbody', 'thead', 'tfoot', 'caption', 'colgroup'];
@@ -31,34 +31,34 @@ const PARAGRAPH = ['p'];
 
 /** Writes HTML in which every element is closed, in order, so that an item cannot break the page around it. */
 export class HtmlWriter {
-  readonly #pieces: string[] = [];
+  #html = '';
   readonly #open: string[] = [];
   /** Start tags left out for being too deep, whose end tags are still to come. */
   #flattened = 0;
 
   text(text: string): void {
-    this.#pieces.push(escapeText(text));
+    this.#html += escapeText(text);
   }
 
   /** `attributes` is finished HTML, with a space before each. */
   open(name: string, attributes = ''): void {
     if (this.#open.length >= LIMITS.htmlDepth && !VOID.has(name)) {
       this.#flattened += 1;
-      if (BLOCKS.has(name)) this.#pieces.push(' ');
+      if (BLOCKS.has(name)) this.#html += ' ';
       return;
     }
     if (TABLE_PARTS.has(name) && !this.#open.includes('table')) {
-      this.#pieces.push(' ');
+      this.#html += ' ';
       return;
     }
     const rule = ENDS.get(name);
     if (rule) this.#end(...rule);
     if (BLOCKS.has(name)) this.#end(PARAGRAPH, CELL_WALLS);
-    const parent = this.#open.at(-1) ?? '';
-    if (HEADING.test(name) && HEADING.test(parent)) this.close(parent);
+    const parent = this.#open[this.#open.length - 1] ?? '';
+    if (HEADINGS.has(name) && HEADINGS.has(parent)) this.close(parent);
     if ((name === 'td' || name === 'th') && parent !== 'tr' && this.#open.length < LIMITS.htmlDepth - 1)
       this.open('tr');
-    this.#pieces.push(`<${name}${attributes}>`);
+    this.#html += `<${name}${attributes}>`;
     if (!VOID.has(name)) this.#open.push(name);
   }
 
@@ -70,7 +70,7 @@ export class HtmlWriter {
 
   finish(): string {
     this.#closeDownTo(0);
-    return this.#pieces.join('').trim();
+    return this.#html.trim();
   }
 
   /** Closes the outermost of `names` that is open inside the nearest wall. */
@@ -85,6 +85,6 @@ export class HtmlWriter {
   }
 
   #closeDownTo(depth: number): void {
-    while (this.#open.length > depth) this.#pieces.push(`</${this.#open.pop() ?? ''}>`);
+    while (this.#open.length > depth) this.#html += `</${this.#open.pop() ?? ''}>`;
   }
 }

@@ -1,0 +1,14 @@
+import otherTypes from 'mime/types/other.js';
+import standardTypes from 'mime/types/standard.js';
+
+let byExtension: Map<string, string> | undefined;
+
+/** From `mime`'s tables. Its own lookup indexes them on import, which every start would pay for. */
+export function typeOfExtension(extension: string): string | undefined {
+  byExtension ??= new Map(
+    [otherTypes, standardTypes]
+      .flatMap((table: Record<string, string[]>) => Object.entries(table))
+      .flatMap(([type, extensions]) => extensions.map((known): [string, string] => [known, type])),
+  );
+  return byExtension.get(extension.replace('.', '').toLowerCase());
+}
