@@ -67,7 +67,8 @@ function openClient(source: ServerSource, signal: AbortSignal): Promise<Client> 
       throw error;
     }
   }
-  const refusal = source.tlsMode === 'prefer' ? /NO_SSL_SUPPORT|^ERR_SSL/ : /ACCESS_DENIED|SECURE_TRANSPORT/;
+  const refusal =
+    source.tlsMode === 'prefer' ? /NO_SSL_SUPPORT|HANDSHAKE_SSL_ERROR/ : /ACCESS_DENIED|SECURE_TRANSPORT/;
   return connectAsPermitted(source, open, (error) => refusal.test(codeOf(error)));
 }
 

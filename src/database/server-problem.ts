@@ -12,9 +12,13 @@ const REMEDIES: [RegExp, string][] = [
     'Check that the server is running, and its host and port.',
   ],
   [/^(ENOTFOUND|EAI_)/, 'Check the host’s name.'],
-  [/^ERR_TLS_CERT_ALTNAME/, 'Connect by a name that the certificate holds, or use the TLS mode verify-ca.'],
+  // mysql2 replaces the code of every TLS error.
   [
-    /^(SELF_SIGNED|DEPTH_ZERO|UNABLE_TO_|CERT_)/,
+    /^ERR_TLS_CERT_ALTNAME|altnames/,
+    'Connect by a name that the certificate holds, or use the TLS mode verify-ca.',
+  ],
+  [
+    /^(SELF_SIGNED|DEPTH_ZERO|UNABLE_TO_|CERT_|HANDSHAKE_SSL_ERROR .*certificate)/,
     'Name the server’s CA file with sslrootcert=, ssl-ca= or database.ssl.ca.',
   ],
   [/does not support (SSL|secure)/, 'TLS was asked for. Turn it on in the server, or change the TLS mode.'],
@@ -33,7 +37,7 @@ export function addressOf(source: Source): string {
 
 /** A server's or driver's own words, which could hold the password. */
 export function serverWords(error: unknown, source: ServerSource): string {
-  return redact(messageOf(error), [source.password]).trim().replace(/\.$/, '');
+  return redact(messageOf(error), [source.password]).trim().replace(/[.:]$/, '');
 }
 
 export function connectProblem(error: unknown, source: ServerSource): Problem {

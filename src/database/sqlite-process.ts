@@ -27,6 +27,13 @@ const FAILURE_KINDS: Record<number, Failure['kind']> = {
   20: 'query',
 };
 
+const CODES_BY_MESSAGE: [RegExp, number][] = [
+  [/^database (table )?is locked/, 5],
+  [/^attempt to write a readonly database/, 8],
+  [/^(disk I\/O error|database disk image is malformed)/, 11],
+  [/^string or blob too big/, 18],
+];
+
 let cursor: SqliteCursor | undefined;
 
 function serve({ open, rows }: Request): Reply | undefined {
@@ -47,9 +54,14 @@ function finish(): void {
 }
 
 function kindOf(error: unknown): Failure['kind'] {
-  const code = Number(propertyOf(error, 'errcode') ?? 1);
+  const code = Number(propertyOf(error, 'errcode') ?? codeByMessage(messageOf(error)));
   if (error instanceof NotAQuery || code === 8) return 'writes';
   return FAILURE_KINDS[code & 0xff] ?? 'file';
+}
+
+/** An error that arises while rows are read carries no code. */
+function codeByMessage(message: string): number {
+  return CODES_BY_MESSAGE.find(([pattern]) => pattern.test(message))?.[1] ?? 1;
 }
 
 // A runaway query blocks this thread, so another watches for a parent that was killed.

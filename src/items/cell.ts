@@ -1,5 +1,5 @@
 import { cleanText } from '../text/clean.ts';
-import { decode } from '../text/decode.ts';
+import { decode, utf16Order } from '../text/decode.ts';
 
 export type Row = readonly unknown[];
 
@@ -47,6 +47,8 @@ function bytesToText(bytes: Uint8Array): string {
   const { text, guessed } = decode(bytes);
   // eslint-disable-next-line no-control-regex
   const hasControls = /[\x00-\x08\x0e-\x1f]/.test(text);
-  const isBinary = bytes.length === 16 ? guessed || hasControls : guessed && hasControls;
+  // Some UUIDs start as UTF-16 does.
+  const isDoubtful = guessed || (utf16Order(bytes) !== undefined && /[^ -~]/.test(text));
+  const isBinary = bytes.length === 16 ? isDoubtful || hasControls : guessed && hasControls;
   return isBinary ? Buffer.from(bytes).toString('hex') : text;
 }

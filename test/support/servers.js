@@ -39,7 +39,7 @@ export async function hasIpv6() {
   );
 }
 
-export function userIds(name) {
+function userIds(name) {
   const [uid, gid] = ['-u', '-g'].map((flag) =>
     Number(execFileSync('id', [flag, name], { encoding: 'utf8' })),
   );
@@ -114,6 +114,8 @@ export async function startServer(engine, { tls } = {}) {
     },
   };
   await server.start();
+  // mariadb-install-db makes it in latin1.
+  if (engine === 'mysql') await administer(server.address, 'alter database test character set utf8mb4');
   return server;
 }
 

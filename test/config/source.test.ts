@@ -1,0 +1,96 @@
+import fc from 'fast-check';
+import { parseServerUrl } from '../../src/config/database-url.ts';
+import { Origins } from '../../src/config/origins.ts';
+import { resolveSource } from '../../src/config/source.ts';
+import { describeError, Problem } from '../../src/diagnostics/problem.ts';
+import { problemOf } from '../support/in-process.ts';
+
+function sourceOf(database, environment = {}, warnings = []) {
+  const origins = new Origins({ place: { file: 'news.yaml' }, folder: '/site' }, '/site');
+  return resolveSource(database, { origins, folder: '/site', environment, warnings });
+}
+
+test.each([
+  [
+    'postgresql://u:p@db:6543/site',
+    { engine: 'postgres', user: 'u', password: 'p', host: 'db', port: 6543, name: 'site' },
+  ],
+  ['mariadb://u@[::1]/site', { engine: 'mysql', host: '::1', port: 3306, tlsMode: 'prefer' }],
+  ['postgres://u:p@ss/w#r?d@db/site', { password: 'p@ss/w#r?d', host: 'db', name: 'site' }],
+  ['postgres://u:100%@db/site', { password: '100%' }],
+  ['postgres:///site?host=/run/postgresql', { socket: '/run/postgresql', name: 'site' }],
+  ['mysql://u@/site?socket=/run/my.sock', { socket: '/run/my.sock' }],
+  ['postgres://db/site?user=a@b&sslmode=disable', { user: 'a@b', host: 'db', tlsMode: 'disable' }],
+  ['mysql://db/site?ssl-mode=REQUIRED', { tlsMode: 'require' }],
+  ['mysql://db/site?ssl-mode=VERIFY_IDENTITY&ssl-ca=ca.pem', { tlsMode: 'verify-full', ca: '/site/ca.pem' }],
+  ['mysql://db/site?ssl={"rejectUnauthorized":true}', { tlsMode: 'verify-full' }],
+  ['postgres://db/site?sslmode=require&sslrootcert=ca.pem', { tlsMode: 'verify-ca' }],
+  ['postgres://db/site?sslrootcert=system', { tlsMode: 'verify-full', ca: undefined }],
+  ['postgres://db/site?sslmode=require&ssl=false', { tlsMode: 'require' }],
+])('%s', (url, expected) => {
+  expect(sourceOf(url)).toMatchObject(expected);
+});
+
+test.each([
+  ['postgres://u:hunter2@db/site?sslmod=require', /TLS parameter sslmod/],
+  ['postgres://u:hunter2@db/site?sslmode=requir', /TLS mode/],
+  ['mysql://u:hunter2@db/site?ssl-mode=VERIFY_CA', /needs a CA file/],
+  ['postgres://u:hunter2@db:99999/site', /host or port/],
+  ['oracle://u:hunter2@db/site', /must start with/],
+])('%s is refused, and the password is not shown', async (url, message) => {
+  const text = await problemOf(() => sourceOf(url));
+  expect(text).toMatch(message);
+  expect(text).not.toContain('hunter2');
+});
+
+test('an option in a URL cannot turn on several statements', () => {
+  const warnings = [];
+  expect(sourceOf('mysql://db/site?multipleStatements=true', {}, warnings)).not.toHaveProperty(
+    'multipleStatements',
+  );
+  expect(warnings).toMatchObject([{ code: 'ignored-parameter' }]);
+});
+
+test('PostgreSQL’s variables fill what the URL leaves out', () => {
+  const environment = { PGUSER: 'env', PGPASSWORD: 'secret', PGHOST: 'other' };
+  expect(sourceOf('postgres://db/site', environment)).toMatchObject({
+    user: 'env',
+    password: 'secret',
+    host: 'db',
+  });
+});
+
+test('any password comes through its URL encoding', () => {
+  fc.assert(
+    fc.property(fc.string({ unit: 'grapheme', minLength: 1 }), (password) => {
+      expect(
+        parseServerUrl(`postgres://u:${encodeURIComponent(password)}@db/site?sslmode=require`).password,
+      ).toBe(password);
+    }),
+  );
+});
+
+test('any connection string gives a source, or our own error without the password', () => {
+  const pieces = fc.constantFrom(
+    ...':@/?&=#%[], ',
+    'db',
+    '5432',
+    '::1',
+    'sslmode',
+    'port',
+    'host',
+    '%zz',
+    'é',
+  );
+  fc.assert(
+    fc.property(fc.constantFrom('postgres', 'mysql'), fc.array(pieces), (scheme, rest) => {
+      try {
+        expect(sourceOf(`${scheme}://u:hunter2@${rest.join('')}`).engine).toBe(scheme);
+      } catch (error) {
+        expect(error).toBeInstanceOf(Problem);
+        expect(describeError(error)).not.toContain('hunter2');
+      }
+    }),
+    { numRuns: 2000 },
+  );
+});

@@ -1,0 +1,110 @@
+import { cellList, cellText } from '../../src/items/cell.ts';
+import { feedOf, problemOf } from '../support/in-process.ts';
+
+describe('the guid', () => {
+  test.each([
+    ['is the link by default', { link: '/{id}' }, 'https://example.org/a%20b', 'true'],
+    ['is the id where there are no links', {}, 'a b', 'false'],
+    [
+      'of the user’s is never encoded or normalised',
+      { link: '/{id}', guid: 'http://Example.org/{id}' },
+      'http://Example.org/a b',
+      'false',
+    ],
+    [
+      'is a permalink when it is the same URL as the link',
+      { link: '/x', guid: 'https://EXAMPLE.org/x' },
+      'https://EXAMPLE.org/x',
+      'true',
+    ],
+    ['is what item.permalink says', { link: '/x', permalink: false }, 'https://example.org/x', 'false'],
+    ['42 is no permalink', { link: '/x', guid: '42' }, '42', 'false'],
+  ])('%s', async (_, item, text, isPermaLink) => {
+    expect((await feedOf([{ id: 'a b', title: 'x' }], { item })).item.child('guid')).toMatchObject({
+      text,
+      attributes: { isPermaLink },
+    });
+  });
+
+  test('of two rows with one, the first stays', async () => {
+    const { items, codes } = await feedOf(['First', 'Second'].map((title) => ({ id: 1, title })));
+    expect([items.map((item) => item.textOf('title')), codes]).toEqual([['First'], ['duplicate-guid']]);
+  });
+});
+
+describe('a row that cannot be an item', () => {
+  const unusable = [
+    { link: null, title: 'a' },
+    { link: 'javascript:a()', title: 'b' },
+    { link: '/c', title: ' ' },
+  ];
+
+  test('is left out, with a warning', async () => {
+    const { items, codes } = await feedOf([...unusable, { link: '/d', title: 'd' }]);
+    expect([items.length, codes]).toEqual([1, ['missing-link', 'bad-link', 'empty-item']]);
+  });
+
+  test('fails the feed if every row is one', async () => {
+    expect(await problemOf(() => feedOf(unusable))).toMatch(/No row.*\n.*NULL where the link/);
+  });
+});
+
+test('no rows give an empty feed, unless minItems forbids it', async () => {
+  const nothing = { columns: ['id', 'title'], rows: [] };
+  expect((await feedOf(nothing)).items).toEqual([]);
+  expect(await problemOf(() => feedOf(nothing, { minItems: 1 }))).toContain(
+    'has 0 items, and minItems asks for 1',
+  );
+});
+
+test.each([
+  ['Jane', 'dc:creator', 'Jane'],
+  ['Desk <desk@example.org>', 'author', 'desk@example.org (Desk)'],
+  ['desk@example.org', 'author', 'desk@example.org'],
+  ['@handle', 'dc:creator', '@handle'],
+])('the author %s is %s', async (author, element, text) => {
+  expect((await feedOf([{ id: 1, title: 'x', author }])).item.textOf(element)).toBe(text);
+});
+
+test.each([[['a', null, 'b']], ['["a", "b", ""]'], ['a, b,']])('%j is a list of two', (value) => {
+  expect(cellList(value, ',')).toEqual(['a', 'b']);
+});
+
+test.each([
+  [9007199254740993n, '9007199254740993'],
+  [true, '1'],
+  [Buffer.from('é'), 'é'],
+  [Buffer.from('00ff'.repeat(8), 'hex'), '00ff'.repeat(8)],
+  [new Date(0), '1970-01-01T00:00:00.000Z'],
+  [{ a: 1 }, '{"a":1}'],
+  [' \n', undefined],
+])('the value %p is the text %p', (value, text) => {
+  expect(cellText(value)).toBe(text);
+});
+
+describe('an enclosure', () => {
+  test('takes its type from its path, and keeps its place beside an image', async () => {
+    const { item } = await feedOf([{ id: 1, title: 'x', enclosure_url: '/a.mp3?x=1&y=2', image: '/a.png' }]);
+    expect(item.child('enclosure').attributes).toEqual({
+      url: 'https://example.org/a.mp3?x=1&y=2',
+      type: 'audio/mpeg',
+      length: '0',
+    });
+    expect(item.child('media:content').attributes).toEqual({
+      url: 'https://example.org/a.png',
+      medium: 'image',
+      type: 'image/png',
+    });
+  });
+
+  test('stays valid with a false type and length', async () => {
+    const { item, codes } = await feedOf([
+      { id: 1, title: 'x', enclosure_url: '/a', enclosure_type: 'mp3', enclosure_length: '12 MB' },
+    ]);
+    expect(item.child('enclosure').attributes).toMatchObject({
+      type: 'application/octet-stream',
+      length: '0',
+    });
+    expect(codes).toEqual(['bad-value', 'bad-value']);
+  });
+});

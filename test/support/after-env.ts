@@ -1,0 +1,5 @@
+import fc from 'fast-check';
+import { cleanUp } from './machine.ts';
+
+fc.configureGlobal({ seed: 20040417, numRuns: 300 });
+afterEach(cleanUp);

@@ -1,0 +1,27 @@
+import { Origins } from '../../src/config/origins.ts';
+import { resolveSource } from '../../src/config/source.ts';
+import { Databases } from '../../src/database/databases.ts';
+import { cellText } from '../../src/items/cell.ts';
+import { afterThisTest, machine } from './machine.ts';
+
+/** A function that runs queries as feeds do, on one shared pool. It gives rows as text. */
+export function querying(database) {
+  const { folder } = machine;
+  const origins = new Origins({ place: { file: 'news.yaml' }, folder }, folder);
+  const source = resolveSource(database, { origins, folder, environment: {}, warnings: [] });
+  const databases = new Databases();
+  afterThisTest(() => databases.close());
+  return async (sql, options = {}) => {
+    const result = { columns: [], rows: [] };
+    for await (const { columns, rows } of databases.read(sql, {
+      source,
+      timeout: 30,
+      timezone: 'UTC',
+      ...options,
+    })) {
+      result.columns = columns;
+      for (const row of rows) result.rows.push(row.map(cellText));
+    }
+    return result;
+  };
+}
