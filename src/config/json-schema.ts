@@ -24,7 +24,8 @@ function describe(schema: GenericSchema, title: string): JsonSchema {
 }
 
 /** An editor sees YAML before `normalize` does, so it must accept what that accepts. */
-function widen(_: string, value: unknown): unknown {
+function widen(name: string, value: unknown): unknown {
+  if (name === 'propertyNames') return undefined;
   const node = value as JsonSchema | null;
   if (typeof node?.type !== 'string' || node.type === 'object') return value;
   const { description, ...rest } = node;

@@ -1,0 +1,139 @@
+import { statSync } from 'node:fs';
+import { parse } from 'yaml';
+import { describeOn, ENGINES, mysql, postgres } from '../support/engines.ts';
+import { Project } from '../support/project.ts';
+
+async function draft(url, table) {
+  const project = new Project();
+  const result = await project.run(['init', '--database', url, '--table', table]);
+  if (result.status !== 0) throw new Error(result.stderr);
+  return { project, ...result };
+}
+
+test('init writes a project that builds as it is, and overwrites nothing', async () => {
+  const project = new Project().write('.gitignore', 'node_modules');
+  expect((await project.run(['init'])).stdout).toContain('rssgen build');
+  expect((await project.build(['build', '--strict'])).feed.example.items).toBe(3);
+  expect(project.read('.gitignore')).toBe('node_modules\n.env\nout/\n');
+  project.write('profiles/example.yaml', '# mine').write('rssgen.yaml', '# mine too');
+  expect((await project.run(['init'])).status).toBe(0);
+  expect([project.read('profiles/example.yaml'), project.read('rssgen.yaml')]).toEqual([
+    '# mine',
+    '# mine too',
+  ]);
+});
+
+test('each file that init writes names a schema that is there', async () => {
+  const project = new Project();
+  await project.run(['init']);
+  const schemaOf = (folder, file) =>
+    JSON.parse(project.read(folder + /\$schema=(.*)/.exec(project.read(folder + file))[1]));
+  expect(schemaOf('profiles/', 'example.yaml').title).toBe('rssgen profile');
+  expect(schemaOf('', 'rssgen.yaml').title).toBe('rssgen settings');
+});
+
+describeOn(ENGINES, (engine) => {
+  const quoted = (sql) => (engine === mysql ? sql.replaceAll('"', '`') : sql);
+
+  beforeAll(() =>
+    engine.execute(
+      quoted(`create table "Init Order" (id integer, "Headline" text, "Excerpt" text, "desc" text, slug text,
+          password_hash text, "PublishedAt" ${engine.timestamp}, status varchar(20), is_hidden boolean, deleted_at ${engine.timestamp} null);
+        insert into "Init Order" values
+          (1, 'Old', 'a', '', 'old', 'x', '2024-01-01 00:00:00', 'published', null, null),
+          (2, 'New', 'b', '', 'new', 'x', '2024-02-01 00:00:00', 'published', false, null),
+          (3, 'Draft', 'c', '', 'draft', 'x', '2024-02-02 00:00:00', 'draft', false, null),
+          (4, 'Hidden', 'd', '', 'hidden', 'x', '2024-02-03 00:00:00', 'published', true, null),
+          (5, 'Deleted', 'e', '', 'deleted', 'x', '2024-02-04 00:00:00', 'published', false, '2024-03-01 00:00:00');
+        create table init_coded (id integer, title text, status integer);
+        insert into init_coded values (1, 'One', 7);
+        create table init_numbers (id integer, amount integer)`),
+    ),
+  );
+
+  test('a draft builds newest first, with quoted names and no unpublished row', async () => {
+    const { project, stdout } = await draft(engine.url, 'init order');
+    expect(stdout).toMatch(/title\s+← Headline[^]*date\s+← PublishedAt[^]*Correct item.link/);
+    await project.build(['build', '--strict']);
+    expect(project.items('init-order.rss')).toEqual(['New', 'Old']);
+    expect(parse(project.read('profiles/init-order.yaml')).query).not.toContain('password_hash');
+  });
+
+  test('correcting the link changes no guid', async () => {
+    const { project } = await draft(engine.url, 'Init Order');
+    await project.build();
+    const guids = project.items('init-order.rss', 'guid');
+    const profile = project
+      .read('profiles/init-order.yaml')
+      .replace('example.org', 'example.net')
+      .replace('/{slug}', '/blog/{slug}');
+    await project.write('profiles/init-order.yaml', profile).build();
+    expect(project.items('init-order.rss', 'link')[0]).toBe('https://example.net/blog/new');
+    expect(project.items('init-order.rss', 'guid')).toEqual(guids);
+  });
+
+  test('the URL goes to a private, ignored .env, and never into the profile', async () => {
+    const { project } = await draft(engine.url, 'init_coded');
+    expect(project.read('.env')).toContain(engine.url);
+    expect(statSync(project.path('.env')).mode & 0o777).toBe(0o600);
+    expect(project.read('.gitignore')).toMatch(/^\.env$/m);
+    expect(project.read('profiles/init_coded.yaml')).toContain('database: ${INIT_CODED_DATABASE_URL}');
+  });
+
+  test('a status that it cannot read is named, in the terminal and in the profile', async () => {
+    const { project, stderr } = await draft(engine.url, 'init_coded');
+    for (const text of [stderr, project.read('profiles/init_coded.yaml')])
+      expect(text).toContain('does not filter on status (it holds 7)');
+  });
+
+  test('with no table it lists the likely ones, and with a wrong one it writes nothing', async () => {
+    const project = new Project();
+    const init = (...flags) => project.run(['init', '--database', engine.url, ...flags]);
+    expect((await init()).stdout).toMatch(/look like a feed[^]*Init Order[^]*Other tables[^]*init_numbers/);
+    expect(await init('--table', 'init_codde')).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('init_coded'),
+    });
+    expect(await init('--table', 'init_numbers')).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('id, amount'),
+    });
+    expect([project.has('.env'), project.has('profiles')]).toEqual([false, false]);
+  });
+});
+
+describeOn([postgres], () => {
+  test('a table in another schema, with an enum for its state', async () => {
+    await postgres.execute(`create schema init_cms; create type init_cms.state as enum ('draft', 'live');
+      create table init_cms.pages (id uuid default gen_random_uuid(), title text, state init_cms.state, created_at timestamptz);
+      insert into init_cms.pages (title, state, created_at) values ('Undated', 'live', null), ('Live', 'live', '2024-01-01'), ('No', 'draft', '2024-01-02')`);
+    const { project } = await draft(postgres.url, 'init_cms.pages');
+    await project.build();
+    expect(project.items('pages.rss')).toEqual(['Live', 'Undated']);
+  });
+});
+
+describeOn([mysql], () => {
+  test('WordPress: only public posts, with their paragraphs and their own guids', async () => {
+    await mysql.execute(`create table blog_posts (ID bigint, post_title text, post_content longtext, post_excerpt text,
+        post_date_gmt datetime, post_status varchar(20), post_type varchar(20), post_password varchar(255), guid varchar(255));
+      insert into blog_posts values
+        (1, 'Salt &amp; <em>pepper</em>', 'One\\r\\n\\r\\nTwo\\r\\nThree', '', '2024-01-01', 'publish', 'post', '', 'http://old.example/?p=1'),
+        (2, 'Locked', 'x', '', '2024-01-02', 'publish', 'post', 'secret', 'g2'),
+        (3, 'Draft', 'x', '', '2024-01-03', 'draft', 'post', '', 'g3'),
+        (4, 'Page', 'x', '', '2024-01-04', 'publish', 'page', '', 'g4');
+      create table blog_options (option_name varchar(64), option_value text);
+      insert into blog_options values ('blogname', 'Cook&#039;s notes'), ('home', 'https://example.org/blog'), ('blogdescription', '')`);
+    const { project } = await draft(mysql.url, 'blog_posts');
+    await project.build(['build', '--strict']);
+    expect(
+      ['title', 'link', 'guid', 'content:encoded'].flatMap((field) => project.items('blog_posts.rss', field)),
+    ).toEqual([
+      'Salt & pepper',
+      'https://example.org/blog/?p=1',
+      'http://old.example/?p=1',
+      expect.stringMatching(/^<p>One<\/p>\s*<p>Two<br>\s*Three<\/p>$/),
+    ]);
+    expect(project.read('profiles/blog_posts.yaml')).toContain("title: Cook's notes");
+  });
+});
