@@ -65,11 +65,11 @@ export async function runPlan(
   let unlock: (() => Promise<void>) | undefined;
   let bucket: Bucket | undefined;
   try {
-    // Loaded late, since proper-lockfile hooks the process's exit as soon as it is imported.
-    if (writes)
-      unlock = await (
-        await import('../output/lock.ts')
-      ).lockOutput(outFolder, { signal, onWait: options.onWait, onLost: abort });
+    if (writes) {
+      // Loaded late, since proper-lockfile hooks the process's exit as soon as it is imported.
+      const { lockOutput } = await import('../output/lock.ts');
+      unlock = await lockOutput(outFolder, { signal, onWait: options.onWait, onLost: abort });
+    }
     const folder = new OutputFolder(outFolder);
     if (writes) folder.clearLeftovers();
     // A bucket that is out of reach fails the run, but the folder is still built.

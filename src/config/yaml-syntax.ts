@@ -8,8 +8,15 @@ const INDENT_IT =
 /** Says how to mend a line that is not YAML. It never repeats the line, which may hold a password. */
 export function syntaxProblem(error: YAMLError, place: Place, lines: readonly string[]): Problem {
   const line = lines[(place.line ?? 1) - 1] ?? '';
-  const [message, remedy] = diagnose(error, line);
+  const [message, remedy] = diagnosePaste(line) ?? diagnose(error, line);
   return new Problem(message, { place, remedy });
+}
+
+/** What comes along with text that is copied from a web page. */
+function diagnosePaste(line: string): [message: string, remedy: string] | undefined {
+  if (line.startsWith('```')) return ['This line is a Markdown code fence.', 'Remove it, and its twin.'];
+  if (!/^\s*[\w-]+:\u00a0/.test(line)) return undefined;
+  return ['A no-break space follows the colon of this key.', 'Type a plain space there.'];
 }
 
 function diagnose(error: YAMLError, line: string): [message: string, remedy: string] {

@@ -3,6 +3,7 @@ import type { Report } from '../build/report.ts';
 import type { RunOptions } from '../build/run.ts';
 import { Databases } from '../database/databases.ts';
 import { Inputs } from './inputs.ts';
+import type { Preview } from './preview.ts';
 import { resolveSchedule, startSchedule, type Schedule } from './schedule.ts';
 import type { Watcher } from './watcher.ts';
 
@@ -46,13 +47,7 @@ export class Daemon {
   /** Runs until the signal aborts. */
   async run(): Promise<void> {
     const { signal, servePort } = this.#options;
-    const preview =
-      servePort === undefined
-        ? undefined
-        : await (
-            await import('./preview.ts')
-          ).startPreview(servePort, () => this.#plan.project.settings.outFolder);
-    if (preview) this.#events.onServing(preview.url);
+    const preview = servePort === undefined ? undefined : await this.#serve(servePort);
     if (this.#options.watch) this.#watcher = await this.#createWatcher();
     signal.addEventListener('abort', () => {
       this.#wake();
@@ -110,6 +105,13 @@ export class Daemon {
     });
     this.#schedule = { key, stop };
     this.#events.onSchedule(schedule);
+  }
+
+  async #serve(port: number): Promise<Preview> {
+    const { startPreview } = await import('./preview.ts');
+    const preview = await startPreview(port, () => this.#plan.project.settings.outFolder);
+    this.#events.onServing(preview.url);
+    return preview;
   }
 
   async #createWatcher(): Promise<Watcher> {

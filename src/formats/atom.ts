@@ -87,7 +87,9 @@ function entry(item: Item, feed: FeedModel, feedUpdated: number): XmlElement {
   // An entry must have content or a link.
   const content =
     item.content ?? (item.link === undefined ? (item.summary ?? escapeText(title ?? '')) : undefined);
-  const summary = item.summary ?? (excerpt && escapeText(excerpt));
+  // RFC 4287 advises a summary where there is no content.
+  const words = excerpt ?? (content === undefined ? title : undefined);
+  const summary = item.summary ?? (words && escapeText(words));
   const children = present([
     textElement('id', entryId(item, feed)),
     textElement('title', entryTitle(item)),

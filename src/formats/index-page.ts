@@ -68,7 +68,8 @@ function subscription(editions: Editions, baseUrl: string | undefined): string {
   );
   return lines(
     `<ul class="latest">${items.join('\n') || '<li class="soft">Nothing yet.</li>'}</ul>`,
-    baseUrl && `<code title="Click to select, then copy">${escapeText(addressOf(path, baseUrl))}</code>`,
+    baseUrl &&
+      `<code title="Click to select, then copy">${escapeText(baseUrl)}<wbr>${addressOf(path)}</code>`,
     '<p class="formats">',
     ...editions.map((feed) => feedLink(feed, baseUrl ? FEED_FORMATS[feed.format].label : feed.path)),
     updated === undefined ? undefined : `<span class="soft">Updated ${day(updated)}</span>`,

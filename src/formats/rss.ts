@@ -109,9 +109,9 @@ function itemPrefixes(items: readonly Item[]): Set<string> {
   return prefixes;
 }
 
-/** RSS requires a title or a description, even of an item that is only a picture. */
-function descriptionOf({ summary, excerpt, title, content }: Item): string | undefined {
-  return summary ?? (excerpt && escapeText(excerpt)) ?? (title === undefined ? content : undefined);
+/** Some readers know no other field, so content that is only a picture stands here too. */
+function descriptionOf({ summary, excerpt, content }: Item): string | undefined {
+  return summary ?? (excerpt && escapeText(excerpt)) ?? content;
 }
 
 function htmlElement(name: string, html: string | undefined): Optional {

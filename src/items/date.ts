@@ -17,9 +17,8 @@ interface Day {
   rest: string;
 }
 
-const MONTHS = 'january february march april may june july august september october november december'.split(
-  ' ',
-);
+const MONTH_NAMES = 'january february march april may june july august september october november december';
+const MONTHS = MONTH_NAMES.split(' ');
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ?/;
 const YEAR_FIRST = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?!\d)/;
 const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:t?(\d\d)(\d\d)(\d\d)(?:\.\d+)?|t(\d\d)(\d\d))?(?![\d.])/;

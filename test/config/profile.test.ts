@@ -55,6 +55,8 @@ test.each([
   ['a tab', 'item:\n\tlink: x', /yaml:7:\d+ .*tab.*\n.*spaces/],
   ['an unquoted colon', 'copyright: Note: mine', /yaml:6:\d+ .*copyright holds ": ".*\n.*single quotes/],
   ['an unquoted brace', 'item:\n  title: {a} and {b}', /yaml:7:\d+ .*starts with \{.*\n.*single quotes/],
+  ['a pasted no-break space', 'ttl:\u00a05\nlimit: 1', /yaml:6:\d+ .*no-break space/],
+  ['a pasted code fence', '```', /yaml:6:\d+ .*code fence/],
   ['an open quote', 'copyright: "mine', /never closed/],
   ['a misspelt key', 'langauge: en', /yaml:6:1 {2}Unknown key "langauge".*\n.*Did you mean language\?/],
   ['a key given twice', 'Title: Again', /yaml:6:1 .*given twice/],

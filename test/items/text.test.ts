@@ -115,6 +115,16 @@ test.each([
   ).toBe(html);
 });
 
+test('content that is only a picture is the description too', async () => {
+  const { item } = await feedOf([{ id: 1, title: 'Photo', body: '<img src="/a.png">' }]);
+  expect(item.textOf('description')).toBe('<img src="https://example.org/a.png">');
+});
+
+test('an Atom entry with only a title and a link has the title as its summary', async () => {
+  const { files } = await feedOf([{ title: 'A & B', link: '/a' }], { formats: 'atom' });
+  expect(parseXml(files['news.atom']).child('entry').textOf('summary')).toBe('A &amp; B');
+});
+
 test('with no summary, the description is a short excerpt of the content', async () => {
   const { item } = await feedOf([{ id: 1, body: `<h1>A &amp; B</h1><p>${'word '.repeat(200)}</p>` }]);
   expect(item.textOf('description')).toMatch(/^A &amp; B (word ){50,60}word…$/);

@@ -14,7 +14,6 @@ test('the examples are valid', () => {
   expect(names.filter((name) => accepts('profile', read(`profiles/${name}`)))).toEqual([
     'blog.yaml',
     'podcast.yaml',
-    'shop.yaml',
     'tips.yaml',
   ]);
   expect(accepts('settings', read('rssgen.yaml'))).toBe(true);

@@ -7,26 +7,16 @@ const CELL_WALLS = ['table', 'td', 'th', 'caption'];
 const TABLE_PARTS = new Set(['caption', 'col', 'colgroup', 'tbody', 'td', 'tfoot', 'th', 'thead', 'tr']);
 const SECTIONS = ['tbody', 'thead', 'tfoot', 'caption', 'colgroup'];
 
-/** The open elements that a start tag ends, and those past which it does not look. */
-const ENDS = new Map<string, [ends: string[], walls: string[]]>([
-  ['a', [['a'], CELL_WALLS]],
-  ['li', [['li'], ['ul', 'ol', ...CELL_WALLS]]],
-  ...['dd', 'dt'].map(
-    (name) =>
-      [
-        name,
-        [
-          ['dd', 'dt'],
-          ['dl', ...CELL_WALLS],
-        ],
-      ] as [string, [string[], string[]]],
-  ),
-  ...['td', 'th'].map(
-    (name) => [name, [['td', 'th', 'caption', 'colgroup'], ['table']]] as [string, [string[], string[]]],
-  ),
-  ['tr', [['tr', 'caption', 'colgroup'], ['table']]],
-  ...SECTIONS.map((name) => [name, [[...SECTIONS, 'tr'], ['table']]] as [string, [string[], string[]]]),
-]);
+/** For some start tags: the open elements that they end, and those past which they do not look. */
+const END_RULES = [
+  { starts: ['a'], ends: ['a'], walls: CELL_WALLS },
+  { starts: ['li'], ends: ['li'], walls: ['ul', 'ol', ...CELL_WALLS] },
+  { starts: ['dd', 'dt'], ends: ['dd', 'dt'], walls: ['dl', ...CELL_WALLS] },
+  { starts: ['td', 'th'], ends: ['td', 'th', 'caption', 'colgroup'], walls: ['table'] },
+  { starts: ['tr'], ends: ['tr', 'caption', 'colgroup'], walls: ['table'] },
+  { starts: SECTIONS, ends: [...SECTIONS, 'tr'], walls: ['table'] },
+];
+const RULE_BY_START = new Map(END_RULES.flatMap((rule) => rule.starts.map((name) => [name, rule])));
 const PARAGRAPH = ['p'];
 
 /** Writes HTML in which every element is closed, in order, so that an item cannot break the page around it. */
@@ -51,8 +41,8 @@ export class HtmlWriter {
       this.#html += ' ';
       return;
     }
-    const rule = ENDS.get(name);
-    if (rule) this.#end(...rule);
+    const rule = RULE_BY_START.get(name);
+    if (rule) this.#end(rule.ends, rule.walls);
     if (BLOCKS.has(name)) this.#end(PARAGRAPH, CELL_WALLS);
     const parent = this.#open[this.#open.length - 1] ?? '';
     if (HEADINGS.has(name) && HEADINGS.has(parent)) this.close(parent);

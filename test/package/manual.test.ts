@@ -1,0 +1,141 @@
+import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { parse } from 'yaml';
+import { describeOn, mysql } from '../support/engines.ts';
+import { loadKeys } from '../support/in-process.ts';
+import { ROOT } from '../support/machine.ts';
+import { Project } from '../support/project.ts';
+
+const read = (path) => readFileSync(join(ROOT, path), 'utf8');
+const PAGES = [
+  'README.md',
+  ...readdirSync(join(ROOT, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
+const MANUAL = PAGES.map(read).join('\n');
+
+/** Each code block, by the file that its first line names. */
+const BLOCKS = new Map(
+  [...MANUAL.matchAll(/^```(?:yaml|js)\n((?:(?:#|\/\/) (\S+))?[^]*?)^```/gm)].map(([, text, path]) => [
+    path ?? text.split('\n')[0],
+    text,
+  ]),
+);
+const withExampleRows = (file) =>
+  new Project().write('profiles/data/.keep', '').sql(read('profiles/data/example.sql'), file);
+const unmentioned = (names, form) =>
+  [...new Set(names)].filter((name) => !new RegExp(form(name)).test(MANUAL));
+
+test('the examples in profiles/ build with no warning', async () => {
+  const project = withExampleRows('profiles/data/example.db').write('rssgen.yaml', read('rssgen.yaml'));
+  cpSync(join(ROOT, 'profiles'), project.path('profiles'), {
+    recursive: true,
+    filter: (path) => !path.endsWith('.db'),
+  });
+  const { feeds } = await project.build(['build', '--strict']);
+  expect(feeds.map(({ name, items }) => `${name} ${items}`)).toEqual(['blog 3', 'podcast 3', 'tips 4']);
+});
+
+test('the manual’s profiles build with no warning, under its settings', async () => {
+  const project = withExampleRows('site.db').write('.env', 'DATABASE_URL=sqlite:site.db');
+  for (const [path, text] of BLOCKS)
+    if (/^(rssgen|profiles\/(?!wordpress).*)\.yaml$/.test(path)) project.write(path, text);
+  const { feeds } = await project.build(['build', '--strict']);
+  expect(feeds.map(({ name, items }) => `${name} ${items}`)).toEqual([
+    'appcast 1',
+    'blog 3',
+    'shed 3',
+    'shop 2',
+    'show 3',
+    'tips 4',
+    'topics 3',
+  ]);
+  expect(project.read('out/appcast.rss')).toMatch(
+    /<enclosure url="[^"]*planner-2.1.zip"[^>]* sparkle:edSignature="c2lnbmVk"/,
+  );
+});
+
+test('its database mapping is read as it says', () => {
+  const keys = parse(BLOCKS.get('database:').replace('${DATABASE_PASSWORD}', 'secret'));
+  expect(loadKeys(keys).profile.source).toMatchObject({
+    engine: 'postgres',
+    password: 'secret',
+    tlsMode: 'verify-full',
+  });
+});
+
+describeOn([mysql], () => {
+  test('its WordPress recipe gives a feed for each category', async () => {
+    await mysql.execute(`create database wordpress; use wordpress;
+      create table wp_posts as select 7 as ID, 'g7' as guid, 'Hello' as post_title, '' as post_excerpt, 'Text' as post_content,
+        '2024-01-01' as post_date_gmt, 1 as post_author, 'post' as post_type, 'publish' as post_status, '' as post_password;
+      create table wp_users as select 1 as ID, 'Editor' as display_name;
+      create table wp_term_relationships as select 7 as object_id, 1 as term_taxonomy_id union select 7, 2;
+      create table wp_term_taxonomy as select 1 as term_taxonomy_id, 1 as term_id, 'category' as taxonomy union select 2, 2, 'category';
+      create table wp_terms as select 1 as term_id, 'Soil' as name union select 2, 'Q &amp; A'`);
+    const project = new Project().write('profiles/wordpress.yaml', BLOCKS.get('profiles/wordpress.yaml'));
+    await project.build(['build', '--strict'], {
+      env: { WORDPRESS_DATABASE_URL: mysql.url.replace(/test$/, 'wordpress') },
+    });
+    expect(['dc:creator', 'category'].flatMap((field) => project.items('wordpress/soil.rss', field))).toEqual(
+      ['Editor', 'Q & A'],
+    );
+  });
+});
+
+test('its SQL Server recipe fits Kysely’s types', async () => {
+  // The driver weighs 70 MB, so it is only declared here.
+  const project = new Project()
+    .write('mssql.mjs', BLOCKS.get('profiles/mssql.mjs'))
+    .write('drivers.d.ts', "declare module 'tedious';\ndeclare module 'tarn';");
+  symlinkSync(join(ROOT, 'node_modules'), project.path('node_modules'));
+  const flags =
+    '--noEmit --strict --checkJs --skipLibCheck --module nodenext --types node mssql.mjs drivers.d.ts';
+  const command = [process.execPath, join(ROOT, 'node_modules/typescript/bin/tsc')];
+  expect(await project.run(flags.split(' '), { command })).toMatchObject({ status: 0, stdout: '' });
+});
+
+test('it names every key', () => {
+  const keys = [];
+  JSON.parse(
+    read('dist/schemas/settings.json'),
+    (name, value) => (name === 'properties' && keys.push(...Object.keys(value)), value),
+  );
+  expect(keys).toContain('minItems');
+  expect(unmentioned(keys, (key) => `\`(\\w+\\.)?${key}\``)).toEqual([]);
+});
+
+test('it names every command and flag', async () => {
+  const help = async (...args) => (await new Project().run([...args, '--help'])).stdout;
+  const commands = (await help()).split('Commands:')[1].match(/(?<=^ {2})(?!help|rssgen)\w+/gm);
+  const flags = (await Promise.all(commands.map((command) => help(command)))).join().match(/--[a-z-]+/g);
+  expect([commands, flags]).toEqual([expect.arrayContaining(['watch']), expect.arrayContaining(['--poll'])]);
+  expect([
+    ...unmentioned(commands, (name) => `\`rssgen ${name}`),
+    ...unmentioned(flags, (flag) => `${flag}[ \`]`),
+  ]).toEqual([]);
+});
+
+test('it names every warning', () => {
+  const sources = readdirSync(join(ROOT, 'src'), { recursive: true }).filter((path) => path.endsWith('.ts'));
+  const codes = sources.flatMap(
+    (path) => read(`src/${path}`).match(/(?<=warn(?:ing)?\(\s*')[a-z-]+(?=')/g) ?? [],
+  );
+  expect(codes).toContain('duplicate-guid');
+  expect(unmentioned(codes, (code) => `\`${code}\``)).toEqual([]);
+});
+
+test.each(PAGES)('the links in %s lead somewhere', (page) => {
+  const anchorsOf = (path) =>
+    read(path)
+      .match(/(?<=^#+ ).*/gm)
+      .map((heading) => heading.toLowerCase().replaceAll(' ', '-'));
+  const isBroken = ([, file, anchor]) => {
+    const path = file ? join(dirname(page), file) : page;
+    return !existsSync(join(ROOT, path)) || (anchor !== undefined && !anchorsOf(path).includes(anchor));
+  };
+  expect(
+    [...read(page).matchAll(/\]\((?!http)([^#)]*)(?:#([^)]+))?\)/g)].filter(isBroken).map(([link]) => link),
+  ).toEqual([]);
+});
