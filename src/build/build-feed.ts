@@ -56,9 +56,14 @@ export function failedFeed(name: string, error: string, warnings: Warning[]): Fe
   return { name, status: 'failed', items: 0, files: [], warnings, error };
 }
 
-function inspection({ sources, items }: Collection): Pick<FeedReport, 'fields' | 'preview'> {
+function inspection({
+  sources,
+  unused,
+  items,
+}: Collection): Pick<FeedReport, 'fields' | 'unused' | 'preview'> {
   return {
     fields: sources,
+    unused,
     preview: items.slice(0, PREVIEW_ITEMS).map(({ guid, title, link, date }) => ({
       guid,
       title,

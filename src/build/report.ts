@@ -26,6 +26,8 @@ export interface FeedReport {
   error?: string;
   /** Under `check`: which column or template fills which field. */
   fields?: Record<string, string>;
+  /** Under `check`: the columns that fill nothing. */
+  unused?: string[];
   /** Under `check`: the first items. */
   preview?: { guid: string; title?: string; link?: string; date?: string }[];
 }

@@ -49,11 +49,12 @@ function feedLine({ name, status, items, held, files }: FeedReport, width: numbe
   return `${head}${oneLine(name).padEnd(width)}  ${amount.padEnd(8)}  ${paint(process.stdout, 'dim', oneLine(shown))}`;
 }
 
-function inspection({ fields = {}, preview = [] }: FeedReport): string {
+function inspection({ fields = {}, unused = [], preview = [] }: FeedReport): string {
   const width = Math.max(...Object.keys(fields).map((field) => field.length));
   const sources = Object.entries(fields).map(
     ([field, source]) => `  ${oneLine(field).padEnd(width)}  ← ${oneLine(source)}`,
   );
+  if (unused.length > 0) sources.push(`  Columns that fill nothing: ${oneLine(unused.join(', '))}`);
   const items = preview.flatMap(({ title = '(no title)', guid, link, date = 'no date' }, at) => [
     `  ${at + 1}. ${paint(process.stdout, 'bold', oneLine(title.slice(0, 200)))}`,
     `     ${date}  ${oneLine(link ?? 'no link')}${guid === link ? '' : `  guid ${oneLine(guid)}`}`,

@@ -47,8 +47,12 @@ export function loadProject(settings: Settings): Project {
 /** The entries that names on the command line mean. A name may be the profile's path too. */
 export function selectEntries({ entries, settings }: Project, names: readonly string[]): ProfileEntry[] {
   if (entries.length === 0) {
+    const isBelowProject =
+      !existsSync(settings.configPath) && existsSync(join(settings.folder, '../rssgen.yaml'));
     throw new Problem(`There are no profiles in ${displayPath(settings.profilesFolder)}.`, {
-      remedy: 'Add a NAME.yaml there, run "rssgen init" for an example, or point --config at a project.',
+      remedy: isBelowProject
+        ? 'The folder above holds a project. Run rssgen there.'
+        : 'Add a NAME.yaml there, run "rssgen init" for an example, or name a project’s rssgen.yaml with --config.',
     });
   }
   if (names.length === 0) return entries;

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { displayPath } from '../diagnostics/file-problem.ts';
 import { Problem, quote, type Place } from '../diagnostics/problem.ts';
@@ -49,8 +49,13 @@ export interface Settings {
   warnings: Warning[];
 }
 
-export function findConfig(overrides: Overrides): { path: string; required: boolean } {
+function findConfig(overrides: Overrides): { path: string; required: boolean } {
   const named = overrides.config ?? (process.env.RSSGEN_CONFIG || undefined);
+  if (named !== undefined && existsSync(named) && statSync(named).isDirectory()) {
+    throw new Problem(`${quote(named)} is a folder, not a settings file.`, {
+      remedy: `Name the file in it: --config ${join(named, 'rssgen.yaml')}`,
+    });
+  }
   if (named !== undefined) return { path: resolve(named), required: true };
   return { path: resolve(['rssgen.yaml', 'rssgen.yml'].find(existsSync) ?? 'rssgen.yaml'), required: false };
 }

@@ -123,6 +123,11 @@ class Binder {
   }
 }
 
+/** The positions of the columns that fill something. */
+export function usedColumns({ fields, templates }: Binding): number[] {
+  return [...Object.values(fields), ...templates.values()].flat().filter((part) => typeof part === 'number');
+}
+
 function requireEssentials({ fields, columns }: Binding, { podcast }: Profile): void {
   const lack = (what: string, remedy: string): Problem =>
     new Problem(`The query gives items no ${what}.`, { remedy: `${columns.describe()}\n${remedy}` });

@@ -2,12 +2,13 @@ import type { Profile } from '../config/profile.ts';
 import { count } from '../diagnostics/limits.ts';
 import { Problem } from '../diagnostics/problem.ts';
 import { warning, type Warning } from '../diagnostics/warning.ts';
-import { bindColumns } from './binding.ts';
+import { bindColumns, usedColumns } from './binding.ts';
 import type { Row } from './cell.ts';
 import { Columns } from './columns.ts';
 import { EpisodeReview } from './episode.ts';
 import { readIdentity } from './identity.ts';
 import type { Item } from './item.ts';
+import { reviewLink } from './link-review.ts';
 import { loadRenderer } from './markup.ts';
 import { readItem, type Renderers } from './read-item.ts';
 import { RowReader } from './row-reader.ts';
@@ -24,6 +25,8 @@ export interface Collection {
   held: number;
   /** Which column or template fills which field. */
   sources: Record<string, string>;
+  /** The columns that fill nothing. */
+  unused: string[];
   warnings: Warning[];
 }
 
@@ -78,7 +81,7 @@ export class Collector {
   finish(): Collection {
     const { origins, query, minItems, podcast } = this.#profile;
     const items = this.#combined?.items ?? this.#sectionItems;
-    const warnings = this.#reader?.warnings.list() ?? [];
+    const warnings = this.#reader ? [...reviewLink(this.#reader), ...this.#reader.warnings.list()] : [];
     if (this.#unusable > 0 && this.#unusable === this.#reader?.rowNumber) {
       throw new Problem('No row of the query can be an item.', {
         place: query.place,
@@ -99,7 +102,15 @@ export class Collector {
       warnings.push(warning('podcast-empty', 'Directories refuse a podcast with no episode.'));
     }
     const sections = this.#splitter?.sections ?? [];
-    return { items, sections, held: this.#held, sources: this.#reader?.binding.sources ?? {}, warnings };
+    const sources = this.#reader?.binding.sources ?? {};
+    return { items, sections, held: this.#held, sources, unused: this.#unusedColumns(), warnings };
+  }
+
+  #unusedColumns(): string[] {
+    if (!this.#reader) return [];
+    const { binding } = this.#reader;
+    const used = [...usedColumns(binding), this.#splitter?.column];
+    return binding.columns.names.filter((_, at) => !used.includes(at));
   }
 
   #start(columns: readonly string[]): RowReader {

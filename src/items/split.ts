@@ -19,11 +19,11 @@ export interface Section {
 
 /** Sorts rows into a feed for each value of a column. */
 export class Splitter {
+  readonly column: number;
   readonly #sections = new Map<string, Section>();
   readonly #slugs = new Map<string, string>();
   readonly #reader: RowReader;
   readonly #split: Split;
-  readonly #column: number;
   readonly #title: Template;
 
   constructor(split: Split, reader: RowReader) {
@@ -33,7 +33,7 @@ export class Splitter {
     try {
       const column = binding.columns.forPlaceholder(split.by);
       if (column === undefined) throw binding.columns.missing('split', split.by);
-      this.#column = column;
+      this.column = column;
       this.#title =
         split.title === undefined ? [`${profile.channel.title}: `, 0] : titleTemplate(split.title);
     } catch (error) {
@@ -49,7 +49,7 @@ export class Splitter {
   sectionsOfRow(): Section[] {
     const { row, profile } = this.#reader;
     const sections = new Map<string, Section>();
-    for (const value of cellList(row[this.#column], this.#split.separator)) {
+    for (const value of cellList(row[this.column], this.#split.separator)) {
       const slug = this.#slugOf(value);
       if (sections.has(slug)) continue;
       const known = this.#sections.get(slug);
@@ -96,8 +96,8 @@ export class Splitter {
         value,
       );
     }
-    const isCategories = reader.binding.categories.some((template) => soleColumn(template) === this.#column);
-    const cell = reader.row[this.#column];
+    const isCategories = reader.binding.categories.some((template) => soleColumn(template) === this.column);
+    const cell = reader.row[this.column];
     if (isCategories && value.includes(',') && typeof cell === 'string' && cell.trim() === value) {
       const message = 'split takes text with commas as one value; for a feed each, set split.separator: ","';
       if (this.#split.separator === undefined) reader.warn('split-commas', message, 'categories', value);

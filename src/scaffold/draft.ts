@@ -18,6 +18,14 @@ export interface Draft extends Filters {
 
 export async function draftFrom(table: Table): Promise<Draft> {
   const columns = guessColumns(table);
+  const filters = await guessFilters(table, columns.date);
+  // A row whose link needs a NULL is left out of the feed.
+  for (const role of ['link', 'slug'] as const) {
+    const column = columns[role];
+    const isOverride = role === 'link' && columns.slug && /canonical/i.test(column?.name ?? '');
+    if (column && (isOverride || (await table.hasBlanks(column, filters.conditions))))
+      columns[role] = undefined;
+  }
   const { id, slug, link, title, summary, content } = columns;
   if (!title && !summary && !content) {
     throw new Problem(`No column of ${table.fullName} looks like a title, a summary or content.`, {
@@ -29,7 +37,7 @@ export async function draftFrom(table: Table): Promise<Draft> {
   );
   const key = id || slug || link || !columns.date ? `{${keys[0] ?? ''}}` : `{date}-{${keys[0] ?? ''}}`;
   return {
-    ...(await guessFilters(table, columns.date)),
+    ...filters,
     table,
     channel: {},
     columns: { ...columns, slug: link && id ? undefined : slug },
@@ -45,11 +53,12 @@ export function guidTemplate(table: Table, key: string): string {
 }
 
 /** What the user must still fill in, in words. */
-export function stepsLeft({ channel, guessesLink, columns }: Draft): string[] {
+export function stepsLeft({ channel, guessesLink, columns, markup }: Draft): string[] {
   const missing = (['title', 'link', 'description'] as const).filter((key) => channel[key] === undefined);
   return [
     ...(missing.length > 0 ? [`Fill in the feed's ${missing.join(', ')}.`] : []),
     ...(guessesLink ? ["Correct item.link to the form of an item's address on your site."] : []),
+    ...(columns.content && !markup ? [`If ${columns.content.name} is not HTML, set markup.content.`] : []),
     ...(columns.id ? [] : ['No id column was found. Check that item.guid is unique and never changes.']),
     ...(columns.date ? [] : ['No date column was found. Select one "as date", and order by it.']),
   ];
@@ -104,6 +113,10 @@ export function chosenColumns({ columns }: Draft): [role: string, column: string
   return (Object.keys(columns) as Role[]).flatMap((role) =>
     columns[role] ? [[role, columns[role].name]] : [],
   );
+}
+
+export function unusedColumns({ table, columns }: Draft): string[] {
+  return table.columns.filter((column) => !Object.values(columns).includes(column)).map(({ name }) => name);
 }
 
 function queryOf(draft: Draft): string {

@@ -31,7 +31,7 @@ const NAMES: Record<Exclude<Role, 'id' | 'guid'>, RegExp[]> = {
   ],
   updated: [/^(date|last)?(updated|modified)(at|on|date)?$/],
   slug: [/^slug$/, /slug$/, /^(handle|alias)$/],
-  link: [/^(link|url|permalink|canonicalurl)$/],
+  link: [/^(link|url|permalink)$/, /^canonicalurl$/],
   author: [/^(author|authorname|byline)$/],
 };
 
@@ -40,6 +40,8 @@ export function guessColumns(table: Table): Guesses {
   const free = (): ColumnMetadata[] => table.columns.filter((column) => !taken.has(column));
   const guesses: Guesses = { id: guessId(table) };
   taken.add(guesses.id);
+  // Only its type tells such a date from a flag.
+  const published = table.columns.find((column) => /^publish(ed)?$/i.test(column.name) && isTime(column));
   for (const [role, patterns] of Object.entries(NAMES) as [Role, RegExp[]][]) {
     const isDate = role === 'date' || role === 'updated';
     const candidates = free().filter((column) =>
@@ -52,9 +54,10 @@ export function guessColumns(table: Table): Guesses {
     )[0];
     taken.add(guesses[role]);
   }
-  guesses.date ??= free().find(
-    (column) => isTime(column) && !/delet|expir|archiv|birth|end/i.test(column.name),
-  );
+  guesses.date =
+    published ??
+    guesses.date ??
+    free().find((column) => isTime(column) && !/delet|expir|archiv|birth|end/i.test(column.name));
   return guesses;
 }
 

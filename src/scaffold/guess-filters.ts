@@ -13,9 +13,10 @@ export interface Filters {
 const HIDDEN = '(draft|deleted|removed|trashed|hidden|private|archived|unlisted|spam|discarded)';
 const HIDING_FLAG = new RegExp(`^(is|soft)?${HIDDEN}(flag)?$`);
 const HIDING_TIME = new RegExp(`^(date${HIDDEN}|${HIDDEN}(at|on|date|time))$`);
-const SHOWING_FLAG = /^(is)?(published|public|visible|live|active|approved|enabled)(flag)?$/;
+const SHOWING_FLAG = /^(is)?(publish(ed)?|public|visible|live|active|approved|enabled)(flag)?$/;
 const SHOWING_TIME = /^(published|publish|pub|approved)(at|on|date)$/;
 const STATE = /(status|^state|(pub\w*|workflow|post|moderation)state|visibility)$/;
+const KIND = /^(post)?(type|kind)$/;
 const SUSPECT = /draft|delet|publish|hidden|privat|password|embargo|expir|access|paywall|members|premium/;
 const PUBLIC_WORDS = /^(publish(ed)?|public|live|active|approved|visible|online)$/i;
 const PRIVATE_WORDS = /^(draft|pending|private|hidden|deleted|trash|archived|scheduled|review)$/i;
@@ -38,6 +39,9 @@ export async function guessFilters(table: Table, date: ColumnMetadata | undefine
         filters.doubts.push(
           `${column.name} (it holds ${values.slice(0, 8).join(', ').slice(0, 200) || 'nothing yet'})`,
         );
+    } else if (KIND.test(name)) {
+      const values = await table.valuesOf(column);
+      if (values.includes('post') && values.includes('page')) filters.conditions.push(`${quoted} = 'post'`);
     } else if (SUSPECT.test(name) && column !== date && !name.includes('publisher'))
       filters.doubts.push(column.name);
   }

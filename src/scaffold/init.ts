@@ -6,7 +6,7 @@ import { displayPath } from '../diagnostics/file-problem.ts';
 import { Problem, quote } from '../diagnostics/problem.ts';
 import { suggest } from '../diagnostics/suggest.ts';
 import { slugOf } from '../items/slug.ts';
-import { chosenColumns, doubtText, draftFrom, renderDraft, stepsLeft } from './draft.ts';
+import { chosenColumns, doubtText, draftFrom, renderDraft, stepsLeft, unusedColumns } from './draft.ts';
 import { likelihood } from './guess-columns.ts';
 import { NewFiles, relativePath, type FileChange } from './new-files.ts';
 import { writeExample, writeSettings } from './starter.ts';
@@ -19,6 +19,7 @@ export interface DraftResult {
   changes: FileChange[];
   /** Each role, and the column that was taken for it. */
   guesses: [role: string, column: string][];
+  unused: string[];
   conditions: string[];
   steps: string[];
   warnings: string[];
@@ -75,6 +76,7 @@ export async function initFromTable(url: string, tableName: string): Promise<Dra
     path: displayPath(path),
     changes: files.changes,
     guesses: chosenColumns(draft),
+    unused: unusedColumns(draft),
     conditions: draft.conditions,
     steps: stepsLeft(draft),
     warnings: draft.doubts.map(doubtText),

@@ -1,4 +1,5 @@
 import { sql, type ColumnMetadata, type Kysely, type TableMetadata } from 'kysely';
+import { QueryProblem } from '../database/engine.ts';
 import { cellText } from '../items/cell.ts';
 import { foldName } from '../text/names.ts';
 
@@ -41,8 +42,21 @@ export class Table {
   }
 
   async select(query: string): Promise<(string | undefined)[]> {
-    const { rows } = await sql.raw<Record<string, unknown>>(query).execute(this.#db);
-    return rows.map((row) => cellText(Object.values(row)[0]));
+    try {
+      const { rows } = await sql.raw<Record<string, unknown>>(query).execute(this.#db);
+      return rows.map((row) => cellText(Object.values(row)[0]));
+    } catch (error) {
+      // The query is ours, so the user cannot mend it.
+      if (error instanceof QueryProblem)
+        error.details.remedy = `Check that the account may SELECT from ${this.fullName}.`;
+      throw error;
+    }
+  }
+
+  /** Whether some row that meets the conditions has no text in the column. */
+  async hasBlanks({ name }: ColumnMetadata, conditions: readonly string[]): Promise<boolean> {
+    const where = [...conditions, `coalesce(${this.identifier(name)}, '') = ''`].join(' and ');
+    return (await this.select(`select 1 from ${this.sql} where ${where} limit 1`)).length > 0;
   }
 
   /** Some of a column's distinct values, other than NULL. */

@@ -190,3 +190,14 @@ describe('on a terminal', () => {
     expect(stdout.replaceAll('\x1b[K', '')).not.toContain('\x1b');
   });
 });
+
+test('a run that misses the project by a folder is told where it is', async () => {
+  const project = Project.withNews().settings({ out: 'out' });
+  expect((await project.run(['build'], { cwd: project.path('profiles') })).stderr).toContain(
+    'The folder above',
+  );
+  expect(await project.run(['build', '--config', '.'])).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('--config rssgen.yaml'),
+  });
+});

@@ -61,3 +61,18 @@ test.each([
 ])('the columns "%s" are refused with %j, even with no rows', async (names, keys, message) => {
   expect(await problemOf(() => sourcesOf(names, keys))).toMatch(message);
 });
+
+test('the columns that fill nothing are named', async () => {
+  const row = { id: 1, title: 'A', dat: '2024-01-01', slug: 'a', topic: 'b' };
+  expect((await feedOf([row], { item: { link: '/{slug}' }, split: 'topic' })).unused).toEqual(['dat']);
+});
+
+test.each([
+  ['/:slug', ['link-template']],
+  ['/${slug}', ['link-template']],
+  ['/?p={{ slug }}', ['link-template']],
+  ['/:other', []],
+  ['/:slug/{slug}', []],
+])('the link template %s gives the warnings %j', async (link, codes) => {
+  expect((await feedOf([{ title: 'A', slug: 'a' }], { item: { link } })).codes).toEqual(codes);
+});

@@ -38,6 +38,17 @@ test('build() returns the report, prints nothing, and leaves the process as it w
   ]);
 });
 
+test('a wrong option is reported, and nothing is built', async () => {
+  const project = Project.withNews();
+  const { stdout } = await runScript(
+    project,
+    `import { build } from 'rssgen';
+    for (const options of [null, { outDir: 'public' }, { names: 'news' }]) console.log((await build(options)).error);`,
+  );
+  expect(stdout).toMatch(/argument must be .*Object.*\n.*outDir is unknown.*\n.*names must be .*Array/);
+  expect(project.has('out')).toBe(false);
+});
+
 test('calls made at once take turns', async () => {
   const { stdout } = await runScript(
     Project.withNews(),

@@ -47,6 +47,10 @@ describeOn(ENGINES, (engine) => {
           (5, 'Deleted', 'e', '', 'deleted', 'x', '2024-02-04 00:00:00', 'published', false, '2024-03-01 00:00:00');
         create table init_coded (id integer, title text, status integer);
         insert into init_coded values (1, 'One', 7);
+        create table init_cms (id integer, title text, slug text, url text, type varchar(9), publish ${engine === postgres ? 'timestamp' : 'datetime'}, created ${engine.timestamp});
+        insert into init_cms values
+          (1, 'Post', 'post', null, 'post', '2024-02-01 00:00:00', '2024-01-01 00:00:00'),
+          (2, 'Page', 'page', '/page', 'page', '2024-02-01 00:00:00', '2024-01-01 00:00:00');
         create table init_numbers (id integer, amount integer)`),
     ),
   );
@@ -57,6 +61,16 @@ describeOn(ENGINES, (engine) => {
     await project.build(['build', '--strict']);
     expect(project.items('init-order.rss')).toEqual(['New', 'Old']);
     expect(parse(project.read('profiles/init-order.yaml')).query).not.toContain('password_hash');
+  });
+
+  test('a link column with gaps is passed over, pages stay out, and a date may be named publish', async () => {
+    const { project, stdout } = await draft(engine.url, 'init_cms');
+    await project.build(['build', '--strict']);
+    expect(['link', 'pubDate'].flatMap((field) => project.items('init_cms.rss', field))).toEqual([
+      'https://example.org/post',
+      'Thu, 01 Feb 2024 00:00:00 GMT',
+    ]);
+    expect(stdout).toMatch(/Columns left out:\s+url, type, created/);
   });
 
   test('correcting the link changes no guid', async () => {

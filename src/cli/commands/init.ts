@@ -49,7 +49,7 @@ async function init({ database, table, ...options }: InitFlags): Promise<void> {
 }
 
 function printDraft(
-  { name, path, changes, guesses, conditions, steps, warnings }: DraftResult,
+  { name, path, changes, guesses, unused, conditions, steps, warnings }: DraftResult,
   printer: Printer,
 ): void {
   printChanges(changes, printer);
@@ -58,9 +58,10 @@ function printDraft(
     guesses.map(([role, column]) => `${role.padEnd(7)}  ← ${column}`),
     printer,
   );
+  printSection('Columns left out:', unused.length > 0 ? [unused.join(', ')] : [], printer);
   const none = 'No filter: every row is public, newest first, up to the limit.';
   printSection('Rows in the feed:', conditions.length > 0 ? conditions : [none], printer);
   printSection(`Left for you, in ${path}:`, steps, printer);
-  printSection('Next:', [`rssgen check ${name}`, `rssgen build ${name}`], printer);
   for (const warning of warnings) printer.warning(warning);
+  printSection('Next:', [`rssgen check ${name}`, `rssgen build ${name}`], printer);
 }
