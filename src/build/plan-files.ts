@@ -59,7 +59,7 @@ function planner(
   baseUrl: string | undefined,
 ): Plan {
   const elements = channelElements(vocabulary.channel);
-  const profileIdentity = `${new URL(channel.link).hostname}/${paths.stem}`;
+  const profileIdentity = `${new URL(channel.link).hostname.replace(/^www\./, '')}/${paths.stem}`;
   return (format, items, section) => {
     const path = feedPath(paths, format, section?.slug);
     const model: FeedModel = {

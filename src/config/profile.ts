@@ -108,7 +108,7 @@ export function fixedPaths({ paths, formats, split }: Profile): string[] {
 }
 
 function resolveSplit(split: ProfileKeys['split'], origins: Origins): Split | undefined {
-  if (split === undefined) return undefined;
+  if (split === undefined || split === 'false') return undefined;
   const keys = typeof split === 'string' ? { by: split } : split;
   const by = optionalText(keys.by)?.replace(/^\{(.*)\}$/, '$1');
   if (!by)

@@ -56,6 +56,9 @@ function fromUrl(url: string, context: SourceContext): Source {
   const prefix = /^sqlite:(\/\/)?(?=.)/i.exec(url)?.[0];
   if (prefix) {
     const path = url.slice(prefix.length);
+    // No message may repeat it, as messages about a file do.
+    if (/:\/\/|^[^/@:]+:[^/]*@/.test(path))
+      throw new Problem('sqlite: must be followed by a file’s path, not by a server’s address.');
     const typed = resolvePath(path, prefix.length);
     const decoded = resolvePath(decodeLeniently(path), prefix.length);
     return {

@@ -86,8 +86,11 @@ export function readParameters(
 ): { parts: ServerParts; ignored: string[] } {
   const parts: ServerParts = address;
   const ignored: string[] = [];
+  const passwordAt = parameters.find(({ name }) => foldName(name) === 'password')?.offset ?? Infinity;
   for (const { name, value, offset } of parameters) {
     const folded = foldName(name);
+    // What follows an & in a password reads as a parameter.
+    const shown = offset > passwordAt ? 'after password= (write an & in a password as %26)' : name;
     const textKey = TEXT_PARAMETERS.get(folded);
     const pathKey = PATH_PARAMETERS.get(folded);
     if (textKey) parts[textKey] = value;
@@ -97,10 +100,10 @@ export function readParameters(
     else if (HARMLESS_PARAMETERS.has(folded)) continue;
     else if (/ssl|tls|cert/.test(folded) || nearest(folded, ['sslmode'])) {
       // Ignoring it could drop TLS, or a check, that was asked for.
-      throw new Problem(`The database URL has the TLS parameter ${name}, which rssgen does not know.`, {
+      throw new Problem(`The database URL has the TLS parameter ${shown}, which rssgen does not know.`, {
         remedy: 'Use sslmode, sslrootcert, sslcert and sslkey; or ssl-mode, ssl-ca, ssl-cert and ssl-key.',
       });
-    } else ignored.push(name);
+    } else ignored.push(shown);
   }
   return { parts, ignored };
 }

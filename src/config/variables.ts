@@ -7,7 +7,7 @@ export interface Expansion {
   supplied: [start: number, end: number][];
 }
 
-const REFERENCE = /\$\$\{|\$\{(?:([A-Za-z_]\w*)(?::-([^}]*))?\})?/g;
+const REFERENCE = /\$\$\{|\$\{(?:([A-Za-z_]\w*)(?::-((?:(?!\$\{)[^}])*))?\})?/g;
 
 /** Expands `${VAR}` and `${VAR:-default}`. What a variable holds is never expanded again. */
 export function expandVariables(source: string, environment: Environment): Expansion {
@@ -24,7 +24,8 @@ export function expandVariables(source: string, environment: Environment): Expan
     }
     if (name === undefined) {
       throw new Problem('This value has a ${ that starts no variable.', {
-        remedy: 'Write ${NAME} or ${NAME:-default}, or $${ for the characters themselves.',
+        remedy:
+          'Write ${NAME} or ${NAME:-default}, with no variable inside, or $${ for the characters themselves.',
       });
     }
     const value = Object.hasOwn(environment, name) ? environment[name] : undefined;

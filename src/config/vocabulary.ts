@@ -67,7 +67,7 @@ export function resolveVocabulary(keys: ProfileKeys, origins: Origins, warnings:
       return value.flatMap((each, position) => toSpecs(name, each, `${key}.${position}`));
     const spec: ElementSpec = { name, key, attributes: [], children: [] };
     for (const [part, content] of Object.entries(typeof value === 'string' ? { '#text': value } : value)) {
-      const partKey = `${key}.${part}`;
+      const partKey = keyBelow(key, part);
       if (part !== '#text' && !part.startsWith('@')) spec.children.push(...toSpecs(part, content, partKey));
       else if (typeof content !== 'string') throw origins.problem(partKey, `${part} must be one value.`);
       else if (part === '#text') spec.text = content;
@@ -81,7 +81,7 @@ export function resolveVocabulary(keys: ProfileKeys, origins: Origins, warnings:
 
   function read(parent: keyof typeof RSS_NAMES, elements: Record<string, ElementValue> = {}): ElementSpec[] {
     return Object.entries(elements).flatMap(([name, value]) => {
-      const key = `${parent}.${name}`;
+      const key = keyBelow(parent, name);
       const specs = toSpecs(name, value, key);
       if (RSS_NAMES[parent].taken.test(name)) {
         throw origins.problem(
@@ -103,6 +103,11 @@ export function resolveVocabulary(keys: ProfileKeys, origins: Origins, warnings:
     channel: read('elements', keys.elements),
     item: read('item.elements', keys.item?.elements),
   };
+}
+
+/** An XML name may hold a dot, and `a.b` must not get the key of `b` inside `a`. */
+function keyBelow(parent: string, name: string): string {
+  return `${parent}.${name.startsWith('@') ? name : name.replaceAll('.', '\\.')}`;
 }
 
 function readNamespaces(declared: Record<string, string>, origins: Origins): Record<string, string> {

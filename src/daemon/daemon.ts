@@ -70,6 +70,8 @@ export class Daemon {
     if (isTick || this.#seen?.hasChanged()) {
       const report = await this.#build(isTick).catch((error: unknown) => {
         if (this.#watcher) this.#seen = new Inputs(this.#plan.project);
+        // Whatever mends it builds every feed, so that the last report is not left an error.
+        this.#built = undefined;
         return refusal(error, this.#options.verbose);
       });
       if (report && !this.#options.signal.aborted) this.#events.onReport(report);

@@ -68,10 +68,10 @@ function readTexts(
   ): ProcessedHtml | undefined =>
     source === undefined ? undefined : renderers[field](source, { base, sanitize, textLength });
   const rawTitle = reader.text('title');
-  const rawContent = reader.text('content');
+  const rawContent = reader.markup('content');
   const title = (markup.title === 'text' ? rawTitle : render('title', rawTitle, Infinity)?.text) || undefined;
   const textLength = title === undefined || rawContent !== undefined ? EXCERPT_LENGTH + 1 : 0;
-  const summary = render('summary', reader.text('summary'), textLength);
+  const summary = render('summary', reader.markup('summary'), textLength);
   const content = render('content', rawContent, summary?.text ? 0 : textLength);
   const text = textLength > 0 ? summary?.text || content?.text : undefined;
   return {
@@ -86,7 +86,9 @@ function readCategories({ binding, row }: RowReader): string[] {
   if (binding.categories.length === 0) return [];
   const lists = binding.categories.map((template) => {
     const column = soleColumn(template);
-    return cellList(column === undefined ? fillText(template, row) : row[column], ',');
+    const value = column === undefined ? fillText(template, row) : row[column];
+    // JSON's own null, which programs store for an empty list.
+    return value === 'null' ? [] : cellList(value, ',');
   });
   return [...new Set(lists.flat())];
 }

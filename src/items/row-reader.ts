@@ -6,7 +6,7 @@ import type { Binding } from './binding.ts';
 import type { Row } from './cell.ts';
 import { parseDate } from './date.ts';
 import type { Field } from './fields.ts';
-import { fillText, soleColumn } from './template.ts';
+import { escapeInsideTag, fillText, soleColumn } from './template.ts';
 import { fillUrl } from './url-template.ts';
 
 /** Reads the fields of one row after another, and notes the values that it cannot use. */
@@ -31,6 +31,13 @@ export class RowReader {
   text(field: Field): string | undefined {
     const template = this.binding.fields[field];
     return template && fillText(template, this.row);
+  }
+
+  /** As `text`, for a field whose template may hold HTML. */
+  markup(field: 'summary' | 'content'): string | undefined {
+    const template = this.binding.fields[field];
+    if (!template) return undefined;
+    return fillText(template, this.row, this.profile.markup[field] === 'text' ? undefined : escapeInsideTag);
   }
 
   /** The URL as the row gives it, before it is resolved or checked. */

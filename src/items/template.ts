@@ -8,6 +8,9 @@ export type ParsedTemplate = (string | { name: string })[];
 /** Literal text, and the positions of the columns that stand between. */
 export type Template = (string | number)[];
 
+/** Makes a value fit for its place, which the text before it tells. */
+type Encoder = (value: string, before: string) => string;
+
 export function parseTemplate(source: string): ParsedTemplate {
   const parts: ParsedTemplate = [];
   for (const [token, name] of source.matchAll(/\{\{|\}\}|\{([^{}]*)\}|[{}]|[^{}]+/g)) {
@@ -29,20 +32,36 @@ export function soleColumn(template: Template): number | undefined {
 }
 
 /** NULL is empty, and a template whose every placeholder is NULL gives no value. */
-export function fillText(template: Template, row: Row): string | undefined {
+export function fillText(template: Template, row: Row, encode?: Encoder): string | undefined {
   const column = soleColumn(template);
   if (column !== undefined) return cellText(row[column]);
-  const values = template.map((part) => (typeof part === 'string' ? part : cellText(row[part])));
-  const fromColumns = values.filter((_, at) => typeof template[at] === 'number');
-  if (fromColumns.length > 0 && fromColumns.every((value) => value === undefined)) return undefined;
-  return cleanText(values.join(''));
+  let [text, literals] = ['', ''];
+  let hasValue = template.every((part) => typeof part === 'string');
+  for (const part of template) {
+    if (typeof part === 'string') {
+      text += part;
+      literals += part;
+    } else {
+      const value = cellText(row[part]) ?? '';
+      hasValue ||= value !== '';
+      text += encode?.(value, literals) ?? value;
+    }
+  }
+  return hasValue ? cleanText(text) : undefined;
 }
 
-/** For URLs and guids, where one NULL gives no value. `encode` also sees the text before the value. */
+/** In `<img alt="{title}">`, a quote in the title must not end the attribute. */
+export function escapeInsideTag(value: string, before: string): string {
+  return /<[a-z][^<>]*$/i.test(before)
+    ? value.replace(/["'<>]/g, (sign) => `&#${sign.charCodeAt(0)};`)
+    : value;
+}
+
+/** For URLs and guids, where one NULL gives no value. */
 export function fillStrictly(
   template: Template,
   row: Row,
-  encode: (value: string, before: string) => string = (value) => value,
+  encode: Encoder = (value) => value,
 ): string | undefined {
   let text = '';
   for (const part of template) {

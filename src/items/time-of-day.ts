@@ -43,16 +43,17 @@ export function parseTimeOfDay(text: string): TimeOfDay | undefined {
   return offset === undefined ? undefined : { time, offset };
 }
 
-function readClock([, hours, minutes, seconds, half]: RegExpExecArray): number | undefined {
+function readClock([whole, hours, minutes, seconds, half]: RegExpExecArray): number | undefined {
   const [hour, minute, second] = [Number(hours), Number(minutes ?? 0), Number(seconds ?? 0)];
-  if ((minutes === undefined && !half) || minute > 59 || second > 60 || (half && hour > 12)) return undefined;
+  const isLoneNumber = minutes === undefined && !half && !/^t\d\d/.test(whole);
+  if (isLoneNumber || minute > 59 || second > 60 || (half && hour > 12)) return undefined;
   const hourOfDay = half ? (hour % 12) + (half === 'p' ? 12 : 0) : hour;
   const time = hourOfDay * HOUR + (minute * 60 + Math.min(second, 59)) * 1000;
   return time <= 24 * HOUR ? time : undefined;
 }
 
 function readZone(text: string): number | undefined {
-  const named = ZONE_HOURS.get(text);
+  const named = ZONE_HOURS.get(text.replace(/ ?\(.*\)$/, ''));
   if (named !== undefined) return named * HOUR;
   const [, sign, hours, minutes = 0, seconds = 0] = OFFSET.exec(text) ?? [];
   if (!sign || Number(hours) > 18) return undefined;

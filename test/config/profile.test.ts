@@ -137,3 +137,23 @@ describe('variables and defaults', () => {
     ]);
   });
 });
+
+test('a malformed database URL does not give its password away', async () => {
+  const { warnings } = loadKeys({ database: 'postgres://host/site?password=top&secret' });
+  expect(warnings).toEqual([{ code: 'ignored-parameter', message: expect.not.stringContaining('secret') }]);
+  for (const database of [
+    'sqlite:postgres://u:secret@host/site',
+    'sqlite://u:secret@host/site',
+    'mysql://h/s?password=a&sslsecret',
+  ])
+    expect(await problemOf(() => loadKeys({ database }))).not.toContain('secret');
+});
+
+test('a variable inside a default is refused, not half expanded', async () => {
+  expect(await problemOf(() => loadKeys({ copyright: '${PATH:-${HOME}}' }))).toContain('no variable inside');
+});
+
+test('split: false cancels an inherited split', () => {
+  const project = new Project().settings({ defaults: { split: 'tags' } }).profile('news', { split: false });
+  expect(load(project).profile.split).toBeUndefined();
+});

@@ -114,3 +114,12 @@ test('--serve names a port that is in use', async () => {
     stderr: expect.stringContaining('it is in use'),
   });
 });
+
+test('it reports that all is well again when a folder comes back as it was', async () => {
+  const project = Project.withNews();
+  const run = await watching(project);
+  renameSync(project.path('profiles'), project.path('away'));
+  await eventually(() => expect(run.reports().at(-1).ok).toBe(false));
+  renameSync(project.path('away'), project.path('profiles'));
+  await eventually(() => expect(run.reports().at(-1).ok).toBe(true));
+});

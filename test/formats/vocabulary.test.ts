@@ -54,3 +54,8 @@ test.each([
 ])('%j is refused', async (keys, message) => {
   expect(await problemOf(() => loadKeys(keys))).toMatch(message);
 });
+
+test('a name with a dot is not taken for a child element', async () => {
+  const elements = { 'dc:a.dc': '{id}', 'dc:a': { dc: '{title}' } };
+  expect((await feedOf([{ id: 1, title: 'A' }], { item: { elements } })).item.textOf('dc:a.dc')).toBe('1');
+});

@@ -131,3 +131,10 @@ test('any text gives a date with a four-digit year, or the reason for none', () 
     { numRuns: 3000 },
   );
 });
+
+test.each(['2004-04-17T11', '2004-04-17T13+02', 'Sat, 17 Apr 2004 11:00:00 GMT (UTC)'])(
+  'the short or annotated time %s',
+  (text) => {
+    expect(parseDate(text, { timezone: 'UTC' })).toBe(Date.UTC(2004, 3, 17, 11));
+  },
+);

@@ -108,3 +108,7 @@ describe('an enclosure', () => {
     expect(codes).toEqual(['bad-value', 'bad-value']);
   });
 });
+
+test('JSON’s null is no category', async () => {
+  expect((await feedOf([{ id: 1, title: 'A', tags: 'null' }])).item.all('category')).toEqual([]);
+});

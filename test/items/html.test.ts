@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { parseFragment } from 'parse5';
 import { processHtml } from '../../src/items/html/sanitize.ts';
+import { feedOf } from '../support/in-process.ts';
 
 const BASE = 'https://example.org/posts/1/';
 const clean = (source, sanitize = true) => processHtml(source, { base: BASE, sanitize, textLength: 0 }).html;
@@ -123,5 +124,28 @@ test('no HTML keeps a script, a handler or a javascript: URL, as a browser reads
       }
     }),
     { numRuns: 3000 },
+  );
+});
+
+test.each([
+  ['Returns Array<object> or vector<time>.', 'Returns Array&lt;object&gt; or vector&lt;time&gt;.'],
+  ['Add a <script> tag. Then reload.', 'Add a &lt;script&gt; tag. Then reload.'],
+  ['Set the <title>, too', 'Set the &lt;title&gt;, too'],
+  ['Cut off <style> p { color: red }', 'Cut off'],
+  ['Cut off <script> alert(1)', 'Cut off'],
+  ['At<time>noon</time>', 'At<time>noon</time>'],
+  ['<![CDATA[<p>Imported</p>]]>', '<p>Imported</p>'],
+  ['Use <![CDATA[ and ]]> here', 'Use &lt;![CDATA[ and ]]&gt; here'],
+])('prose about markup loses no words: %s', async (summary, html) => {
+  expect((await feedOf([{ id: 1, summary }])).item.textOf('description')).toBe(html);
+});
+
+test('in an HTML template, a value cannot end the attribute that it stands in', async () => {
+  const summary = '<img src="/a.png" alt="{title}">{note}';
+  const { item } = await feedOf([{ id: 1, title: '5" <nail>', note: '<b>"Sharp"</b>' }], {
+    item: { summary },
+  });
+  expect(item.textOf('description')).toBe(
+    '<img src="https://example.org/a.png" alt="5&quot; &lt;nail&gt;"><b>"Sharp"</b>',
   );
 });

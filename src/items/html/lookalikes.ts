@@ -1,10 +1,11 @@
-import { isHtmlElement, VOID } from './policy.ts';
+import { isHtmlElement, isKept, VOID } from './policy.ts';
 import type { Tag } from './scanner.ts';
 
 const ELEMENT_NAME = /^[a-z][a-z\d]*(?:[-:][a-z\d]+)*$/;
 const ATTRIBUTE_NAME = /^[\w:@.-]+$/;
 const BOOLEAN_ATTRIBUTE =
   /^(allowfullscreen|async|autoplay|compact|controls|defer|disabled|hidden|nowrap|open|reversed|selected)$/;
+const TYPE_NAMES = new Set(['address', 'data', 'label', 'map', 'object', 'output', 'time', 'var']);
 const LONGEST_LOOKALIKE = 256;
 
 /** Tells markup from prose that only looks like it: `List<String>`, `<jo@example.org>`, `a<b and c>d`. */
@@ -39,14 +40,22 @@ export class Lookalikes {
     }
     if (hasValue || name === 'br' || name === 'hr') return false;
     const hasWords = attributes.some((attribute) => !BOOLEAN_ATTRIBUTE.test(attribute.name));
-    return (hasWords || this.#isTypeArgument(tag)) && (VOID.has(name) || !this.isClosed(tag));
+    const readsAsProse = hasWords || this.#isTypeArgument(tag) || this.#isMention(tag);
+    return readsAsProse && (VOID.has(name) || !this.isClosed(tag));
   }
 
-  /** `List<Object>`, whose name HTML happens to have too. */
-  #isTypeArgument({ start }: Tag): boolean {
-    const first = this.#source.charCodeAt(start + 1);
-    if (first >= 97) return false;
+  /** `List<Object>` or `vector<time>`, whose names HTML happens to have too. */
+  #isTypeArgument({ name, start }: Tag): boolean {
+    const isLowerCase = this.#source.charCodeAt(start + 1) >= 97;
+    if (isLowerCase) return TYPE_NAMES.has(name) && /\w/.test(this.#source.charAt(start - 1));
     return /\w<[A-Z][a-z]|[A-Z]\w*<[ABIQSU]>/.test(this.#source.slice(Math.max(0, start - 30), start + 3));
+  }
+
+  /** `Add a <script> tag`, where a sentence goes on and no code follows. */
+  #isMention({ name, start, end }: Tag): boolean {
+    if (isKept(name) || VOID.has(name)) return false;
+    const before = this.#source.slice(Math.max(0, start - 2), start);
+    return /\p{L} /u.test(before) && /^[\s.,][^{}(=;]*$/.test(this.#source.slice(end, end + 40));
   }
 }
 

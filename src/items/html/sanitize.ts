@@ -26,9 +26,16 @@ export interface ProcessedHtml {
  */
 export function processHtml(source: string, options: HtmlOptions): ProcessedHtml {
   if (!/[<>&]/.test(source)) return { html: source, text: options.textLength > 0 ? squeeze(source) : '' };
-  const sanitizer = new Sanitizer(source, options);
-  scanHtml(source, sanitizer);
+  const html = options.sanitize ? withoutCdata(source) : source;
+  const sanitizer = new Sanitizer(html, options);
+  scanHtml(html, sanitizer);
   return sanitizer.finish();
+}
+
+/** A value that was imported from another feed may still wear this. To HTML it is a comment. */
+function withoutCdata(source: string): string {
+  const isWrapped = source.startsWith('<![CDATA[') && source.indexOf(']]>') === source.length - 3;
+  return isWrapped ? source.slice('<![CDATA['.length, -3) : source;
 }
 
 function squeeze(text: string): string {

@@ -136,6 +136,7 @@ class Scanner implements TokenizerCallbacks {
   }
 
   oncdata(start: number, last: number): void {
+    this.#listener.text(`<![CDATA[${this.#slice(start, last + 1)}`);
     this.oncomment(start, last);
   }
 
