@@ -125,12 +125,7 @@ class PostgresSession implements Session {
     } catch (error) {
       throw this.#explain(error, sql);
     } finally {
-      // The rollback also undoes any set_config() in the query.
-      if (fetch?.queue.finished)
-        this.#isBusy = await this.#client.query('ROLLBACK').then(
-          () => false,
-          () => true,
-        );
+      if (fetch?.queue.finished) this.#rollBack();
     }
   }
 
@@ -143,6 +138,17 @@ class PostgresSession implements Session {
       this.#client.end(() => undefined);
       await untilClosed(stream);
     }
+  }
+
+  /** This also undoes any set_config() in the query. Nobody waits for it, so it shares a packet with the next BEGIN. */
+  #rollBack(): void {
+    const { stream } = this.#client.connection;
+    stream.cork();
+    this.#client.query('ROLLBACK').catch(() => stream.destroy());
+    setImmediate(() => {
+      stream.uncork();
+    });
+    this.#isBusy = false;
   }
 
   /** SET LOCAL, since PgBouncer refuses start-up options and shares sessions. */
