@@ -52,7 +52,7 @@ function layerRules(layer, position) {
 export default defineConfig(
   { ignores: ['dist', 'out', 'coverage'] },
   js.configs.recommended,
-  { languageOptions: { globals: globals.node } },
+  { languageOptions: { globals: globals.node }, rules: { curly: ['error', 'multi-line'] } },
   {
     files: ['src/**/*.ts'],
     extends: [typescript.configs.strictTypeChecked],

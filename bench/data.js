@@ -5,7 +5,7 @@ import { DatabaseSync } from '@photostructure/sqlite';
 import { stringify } from 'yaml';
 import { administer } from '../test/support/servers.js';
 
-export const ROWS = 50_000;
+const ROWS = 50_000;
 const PER_FEED = 50;
 
 /** About 450 bytes of HTML, with a relative link. */

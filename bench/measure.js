@@ -40,8 +40,9 @@ function runOnce({ label, folder, command, items, isRebuild }) {
 /** Runs the contenders in turn, round after round, and prints each one's medians beside the first one's. */
 export function compare(title, contenders, rounds) {
   const runs = contenders.map(() => []);
-  for (let round = 0; round < rounds; round++)
+  for (let round = 0; round < rounds; round++) {
     contenders.forEach((contender, at) => runs[at].push(runOnce(contender)));
+  }
   const seconds = runs.map((own) => median(own.map((run) => run.seconds)));
   console.log(`\n${title} (median of ${rounds})`);
   contenders.forEach(({ label }, at) => {

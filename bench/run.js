@@ -57,12 +57,13 @@ const SUITES = {
         'split into 10,000': { feeds: 1, items: 50_000, splitInto: 10_000 },
       },
     ];
-    for (const pair of pairs)
+    for (const pair of pairs) {
       compare(
         'Ten times the work',
         Object.entries(pair).map(([label, work]) => contender(label, postgres, work)),
         3,
       );
+    }
   },
   async engines(postgres) {
     fillSqlite(join(root, 'bench.db'));
@@ -84,8 +85,9 @@ const SUITES = {
 try {
   console.log(`Node ${process.version}, ${cpus().length} cores, ${cpus()[0].model}`);
   const postgres = await start('postgres');
-  for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES))
+  for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES)) {
     await SUITES[name](postgres);
+  }
 } finally {
   await Promise.all(servers.map((server) => server.remove()));
   rmSync(root, { recursive: true, force: true });

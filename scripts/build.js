@@ -52,8 +52,9 @@ function writeTypes(source) {
     join('dist/types', relative('src', source)).replace(/\.ts$/, '.d.ts'),
     outputText.replace(/\.ts(['"];)/g, '.js$1'),
   );
-  for (const [, imported] of outputText.matchAll(/from ['"](\.[^'"]+)['"]/g))
+  for (const [, imported] of outputText.matchAll(/from ['"](\.[^'"]+)['"]/g)) {
     writeTypes(join(dirname(source), imported));
+  }
 }
 
 async function writeSchemas() {
@@ -61,8 +62,9 @@ async function writeSchemas() {
   await build({ ...COMMON, entryPoints: ['src/config/json-schema.ts'], outfile });
   const { jsonSchemas } = (await import(pathToFileURL(outfile))).default;
   rmSync(outfile);
-  for (const [name, schema] of Object.entries(jsonSchemas()))
+  for (const [name, schema] of Object.entries(jsonSchemas())) {
     write(`dist/schemas/${name}`, `${JSON.stringify(schema, null, 2)}\n`);
+  }
 }
 
 function writeLicences({ inputs }) {

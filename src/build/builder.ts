@@ -73,10 +73,11 @@ export async function runPlan(
     const folder = new OutputFolder(outFolder);
     if (writes) folder.clearLeftovers();
     // A bucket that is out of reach fails the run, but the folder is still built.
-    if (target)
+    if (target) {
       bucket = await openBucket(target, environment, signal).catch(
         (error: unknown) => void failures.push(error),
       );
+    }
     const claims = new Claims(project.entries);
     await runStages(
       entries,
@@ -93,8 +94,9 @@ export async function runPlan(
     await unlock?.();
   }
   const errors = signal.aborted ? [signal.reason] : failures;
-  if (errors.length > 0)
+  if (errors.length > 0) {
     report.error = errors.map((error) => describeError(error, options.verbose)).join('\n');
+  }
   report.ok = errors.length === 0 && report.feeds.every(({ status }) => status !== 'failed');
   return report;
 }

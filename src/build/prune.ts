@@ -19,8 +19,9 @@ export async function prune(
   const isWholeProject = !run.options.names?.length;
 
   function isObsolete({ profile, path }: Mark): boolean {
-    if (profile === undefined)
+    if (profile === undefined) {
       return isWholeProject && (!settings.index || (path === OPML_PATH && !settings.baseUrl));
+    }
     // A renamed profile that failed has yet to put its own mark on the file.
     if ([...run.claims.claimantsOf(path)].some((name) => !built.has(name))) return false;
     return built.has(profile) || (isWholeProject && !existing.has(profile));

@@ -18,8 +18,9 @@ export async function uploadFeeds(bucket: Store, feeds: readonly BuiltFeed[], ru
   await pLimit(UPLOADS_AT_ONCE).map(uploads, async ({ feed, file: { mark, mediaType } }) => {
     try {
       const body = await run.folder.read(mark.path);
-      if (!body)
+      if (!body) {
         throw new Problem(`${run.folder.describe(mark.path)} was removed before it could be uploaded.`);
+      }
       await bucket.write({ path: mark.path, mediaType, body });
       uploaded.push(mark.path);
     } catch (error) {

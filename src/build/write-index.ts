@@ -23,14 +23,16 @@ export async function writeIndex(
     directory.listings.length === 0 &&
     !store.paths.includes(INDEX_PATH) &&
     feeds.every(({ profile }) => !profile)
-  )
+  ) {
     return [];
+  }
 
   const documents: Document[] = [
     { path: INDEX_PATH, mediaType: HTML_TYPE, body: Buffer.from(renderIndexPage(directory)) },
   ];
-  if (baseUrl)
+  if (baseUrl) {
     documents.unshift({ path: OPML_PATH, mediaType: OPML_TYPE, body: Buffer.from(renderOpml(directory)) });
+  }
   const written: string[] = [];
   for (const document of documents) {
     const { same, previous } = await store.compare(document);

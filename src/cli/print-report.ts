@@ -29,8 +29,9 @@ export function printReport(report: Report, printer: Printer): void {
     if (feed.error !== undefined && feed.error !== error) printer.error(feed.error);
   }
   const isDry = feeds.some(({ status }) => status === 'checked');
-  for (const path of report.pruned ?? [])
+  for (const path of report.pruned ?? []) {
     printer.result(`${isDry ? 'would prune' : 'pruned   '}  ${oneLine(path)}`);
+  }
   if (publish) for (const line of publishLines(publish)) printer.result(line);
   for (const { message } of report.warnings) printer.warning(message);
   if (error !== undefined) printer.error(error);

@@ -48,8 +48,9 @@ export function resolvePodcast(keys: NonNullable<ProfileKeys['podcast']>, contex
     'language (such as en)': channel.language,
     'baseUrl in rssgen.yaml (where the output is served, for the self link)': context.baseUrl,
   }).flatMap(([name, value]) => (value === undefined ? [name] : []));
-  if (image === undefined || keys.explicit === undefined || missing.length > 0)
+  if (image === undefined || keys.explicit === undefined || missing.length > 0) {
     throw incomplete(missing, origins);
+  }
 
   const owner = readPerson('podcast.owner', keys.owner, origins);
   if (owner && !owner.email) throw incomplete(['podcast.owner.email'], origins);

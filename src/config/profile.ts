@@ -111,8 +111,9 @@ function resolveSplit(split: ProfileKeys['split'], origins: Origins): Split | un
   if (split === undefined || split === 'false') return undefined;
   const keys = typeof split === 'string' ? { by: split } : split;
   const by = optionalText(keys.by)?.replace(/^\{(.*)\}$/, '$1');
-  if (!by)
+  if (!by) {
     throw origins.problem('split', 'split.by is missing.', 'Name the column whose values each get a feed.');
+  }
   return {
     by,
     title: optionalText(keys.title),

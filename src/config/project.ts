@@ -30,10 +30,11 @@ export function loadProject(settings: Settings): Project {
   entries.forEach((entry, position) => {
     const twin = [entries[position - 1], entries[position + 1]].find((other) => other?.name === entry.name);
     try {
-      if (twin)
+      if (twin) {
         throw new Problem(`${displayPath(twin.path)} has the same name.`, {
           remedy: 'Rename or remove one.',
         });
+      }
       entry.profile = loadProfile(entry, settings);
     } catch (error) {
       entry.error = placed(error, { file: displayPath(entry.path) });
@@ -84,8 +85,9 @@ function listProfiles(folder: string): ProfileEntry[] {
     .flatMap((file): ProfileEntry[] => {
       const name = PROFILE_FILE.exec(file.name)?.[1];
       const path = join(folder, file.name);
-      if (name === undefined || !(file.isFile() || (file.isSymbolicLink() && !leadsToFolder(path))))
+      if (name === undefined || !(file.isFile() || (file.isSymbolicLink() && !leadsToFolder(path)))) {
         return [];
+      }
       return [{ name, path, inputs: file.isSymbolicLink() ? [realPath(path)] : [], warnings: [] }];
     })
     .sort((a, b) => compareText(a.name, b.name));

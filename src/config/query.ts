@@ -24,8 +24,9 @@ export function resolveQuery(
     throw origins.problem('queryFile', 'There is both a query and a queryFile.', 'Remove one.');
   }
   if (keys.queryFile === undefined) {
-    if (!keys.query?.trim())
+    if (!keys.query?.trim()) {
       throw origins.problem('query', 'query is missing.', 'Add a query or a queryFile.');
+    }
     const { place, block = false } = origins.of('query');
     return { sql: keys.query, place: block ? lineAfter(place, 1) : place, keepsLines: block };
   }
@@ -33,8 +34,9 @@ export function resolveQuery(
   inputs.push(path);
   try {
     const sql = readTextFile(path, warnings);
-    if (!sql.trim())
+    if (!sql.trim()) {
       throw origins.problem('queryFile', `${displayPath(path)} is empty.`, 'Write the query in it.');
+    }
     return { sql, place: { file: displayPath(path), line: 1 }, keepsLines: true };
   } catch (error) {
     throw placed(error, origins.placeOf('queryFile'));

@@ -57,8 +57,9 @@ function fromUrl(url: string, context: SourceContext): Source {
   if (prefix) {
     const path = url.slice(prefix.length);
     // No message may repeat it, as messages about a file do.
-    if (/:\/\/|^[^/@:]+:[^/]*@/.test(path))
+    if (/:\/\/|^[^/@:]+:[^/]*@/.test(path)) {
       throw new Problem('sqlite: must be followed by a file’s path, not by a server’s address.');
+    }
     const typed = resolvePath(path, prefix.length);
     const decoded = resolvePath(decodeLeniently(path), prefix.length);
     return {
@@ -96,8 +97,9 @@ function fromMapping(keys: DatabaseKeys, context: SourceContext): Source {
     throw new Problem('database.name is missing.', { remedy: 'Give the path of the SQLite file there.' });
   }
   const engine = SERVER_ENGINES.get(keys.type ?? '');
-  if (!engine)
+  if (!engine) {
     throw new Problem('database.type is missing.', { remedy: 'Give postgres, mysql, mariadb or sqlite.' });
+  }
   if (keys.password !== undefined && keys.passwordFile !== undefined) {
     throw new Problem('database has both password and passwordFile.', { remedy: 'Remove one.' });
   }

@@ -63,8 +63,9 @@ export function resolveVocabulary(keys: ProfileKeys, origins: Origins, warnings:
 
   function toSpecs(name: string, value: ElementValue, key: string): ElementSpec[] {
     checkName(name, key);
-    if (Array.isArray(value))
+    if (Array.isArray(value)) {
       return value.flatMap((each, position) => toSpecs(name, each, `${key}.${position}`));
+    }
     const spec: ElementSpec = { name, key, attributes: [], children: [] };
     for (const [part, content] of Object.entries(typeof value === 'string' ? { '#text': value } : value)) {
       const partKey = keyBelow(key, part);
@@ -130,8 +131,9 @@ function readNamespaces(declared: Record<string, string>, origins: Origins): Rec
       );
     }
     const usual = namespaces.get(prefix) ?? uri;
-    if (usual !== uri)
+    if (usual !== uri) {
       throw origins.problem(key, `The prefix ${prefix} means ${usual}.`, 'Choose another prefix.');
+    }
     namespaces.set(prefix, uri);
   }
   return Object.fromEntries(namespaces);

@@ -71,8 +71,9 @@ export function parseYaml(source: string, file: string): Tree {
     }
     if (node.anchor) anchors.set(node.anchor, node);
     if (isMap(node)) return convertMapping(node, place, depth + 1);
-    if (isSeq(node))
+    if (isSeq(node)) {
       return { kind: 'list', place, items: node.items.map((item) => convert(item, place, depth + 1)) };
+    }
     const style = node.type === 'PLAIN' ? 'plain' : node.type === 'BLOCK_LITERAL' ? 'block' : 'quoted';
     return { kind: 'scalar', place, text: node.source ?? '', style };
   }
@@ -85,10 +86,11 @@ export function parseYaml(source: string, file: string): Tree {
       const value = convert(pair.value, key.place, depth);
       const name = key.kind === 'scalar' ? key.text : '{…}';
       if (name !== '<<') entries.push({ key: name, place: key.place, value });
-      else
+      else {
         for (const base of value.kind === 'list' ? value.items : [value]) {
           if (base.kind === 'mapping') inherited.push(...base.entries);
         }
+      }
     }
     const taken = new Set(entries.map(({ key }) => key));
     for (const entry of inherited) {

@@ -62,8 +62,9 @@ export class DialectModules {
   async #unload(path: string): Promise<void> {
     const destroyed = this.#loaded.get(path)?.db.then((db) => db.destroy());
     this.#loaded.delete(path);
-    if (destroyed)
+    if (destroyed) {
       await new Patience(CLOSE_SECONDS, undefined, () => new Error()).wait(destroyed).catch(() => undefined);
+    }
   }
 }
 
@@ -83,8 +84,9 @@ async function importDialect(source: ModuleSource): Promise<Loaded> {
       cause: error,
     });
   }
-  if (typeof propertyOf(dialect, 'createDriver') === 'function')
+  if (typeof propertyOf(dialect, 'createDriver') === 'function') {
     return new Kysely({ dialect: dialect as Dialect });
+  }
   throw new Problem(`The default export of ${file} is not a Kysely dialect.`, {
     remedy: 'End it with: export default new SomeDialect({ ... });',
   });

@@ -103,7 +103,7 @@ class MysqlSession implements Session {
       throw this.#explain(error);
     } finally {
       // A reset ends the transaction, and clears the variables and locks that a query can leave.
-      if (this.#isIdle())
+      if (this.#isIdle()) {
         this.#isBusy = await this.#client
           .promise()
           .reset()
@@ -111,6 +111,7 @@ class MysqlSession implements Session {
             () => false,
             () => true,
           );
+      }
     }
   }
 

@@ -96,8 +96,9 @@ class SqliteSession implements Session {
 function explain({ kind, message }: Failure, path: string): Problem {
   if (kind === 'writes') return notReadOnly();
   if (kind === 'size') return oversizedRow();
-  if (kind === 'query')
+  if (kind === 'query') {
     return new QueryProblem(`SQLite refused the query: ${message}.`, { remedy: CHECK_THE_QUERY });
+  }
   try {
     // SQLite says only "unable to open database file". The system says why.
     closeSync(openSync(path, 'r'));

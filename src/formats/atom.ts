@@ -46,8 +46,9 @@ export const atom: Format = {
     };
     yield `${XML_DECLARATION}\n${markComment(feed.mark)}\n${startTag({ name: 'feed', attributes })}>\n`;
     yield head.map((element) => serialize(element, '  ')).join('');
-    for (const run of inRuns(feed.items))
+    for (const run of inRuns(feed.items)) {
       yield run.map((item) => serialize(entry(item, feed, updated), '  ')).join('');
+    }
     yield '</feed>\n';
   },
 };

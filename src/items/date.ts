@@ -70,8 +70,9 @@ function readDay(text: string, { dateOrder }: DateRules): Day | 'ambiguous' | un
 function toInstant({ year, month, day, rest }: Day, { timezone }: DateRules): number | undefined {
   const midnight = Date.UTC(year, month - 1, day);
   // Year 1 is the zero of .NET and Go.
-  if (year < 1000 || month < 1 || month > 12 || day < 1 || midnight >= Date.UTC(year, month, 1))
+  if (year < 1000 || month < 1 || month > 12 || day < 1 || midnight >= Date.UTC(year, month, 1)) {
     return undefined;
+  }
   const clock = parseTimeOfDay(rest);
   if (!clock) return undefined;
   return clock.offset === undefined

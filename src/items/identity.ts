@@ -11,9 +11,9 @@ export function readIdentity(reader: RowReader): Identity | undefined {
   const rawLink = reader.rawUrl('link');
   const link = rawLink === undefined ? undefined : webUrl(rawLink, reader.profile.channel.link);
   if (fields.link && link === undefined) {
-    if (rawLink === undefined)
+    if (rawLink === undefined) {
       reader.warn('missing-link', 'Left out: NULL where the link needs a value', 'link');
-    else reader.warn('bad-link', 'Left out: the link is not an http or https URL', 'link', rawLink);
+    } else reader.warn('bad-link', 'Left out: the link is not an http or https URL', 'link', rawLink);
     return undefined;
   }
   // Plain substitution: a guid that changed in any way would show every subscriber the item again.

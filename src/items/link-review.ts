@@ -9,8 +9,9 @@ export function reviewLink({ profile, binding }: RowReader): Warning[] {
   for (const [typed, ...names] of profile.item.link?.matchAll(FOREIGN_PLACEHOLDER) ?? []) {
     const name = names.join('');
     const isSlip = typed.startsWith('$') || binding.fields.link?.every((part) => typeof part === 'string');
-    if (isSlip && binding.columns.find([name]) !== undefined)
+    if (isSlip && binding.columns.find([name]) !== undefined) {
       return [warning('link-template', `item.link holds ${typed}. For the column’s value, write {${name}}.`)];
+    }
   }
   return [];
 }

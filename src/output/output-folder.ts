@@ -110,9 +110,9 @@ function walk(
   const isOurs = ownsLeftovers && (prefix === '' || !entries.some(({ name }) => name === LOCK_NAME));
   for (const entry of entries) {
     const path = prefix + entry.name;
-    if (entry.isDirectory() && entry.name !== '.git')
+    if (entry.isDirectory() && entry.name !== '.git') {
       walk(join(folder, entry.name), `${path}/`, found, isOurs);
-    else if (!entry.isFile()) continue;
+    } else if (!entry.isFile()) continue;
     else if (!isTemporary(entry.name)) found.paths.push(path);
     else if (isOurs) found.leftovers.push(path);
   }

@@ -110,8 +110,9 @@ export class Bucket extends Store {
     send: (key: { Bucket: string; Key: string }, options: { abortSignal: AbortSignal }) => Promise<T>,
   ): Promise<T | undefined> {
     const action = `${verb} ${this.describe(path)}`;
-    if (this.#silences >= MOST_SILENCES)
+    if (this.#silences >= MOST_SILENCES) {
       throw new Problem(`Cannot ${action}: the endpoint has stopped answering.`);
+    }
     try {
       const key = { Bucket: this.target.bucket, Key: this.target.prefix + path };
       const result = await within(TRANSFER_MS, this.#signal, (abortSignal) => send(key, { abortSignal }));
@@ -136,8 +137,9 @@ async function list(
     const command = new s3.ListObjectsV2Command({ Bucket: bucket, Prefix: prefix, ContinuationToken: token });
     const page = await within(LISTING_MS, signal, (abortSignal) => client.send(command, { abortSignal }));
     for (const { Key = '', ETag, Size } of page.Contents ?? []) {
-      if (Key.startsWith(prefix) && !Key.endsWith('/'))
+      if (Key.startsWith(prefix) && !Key.endsWith('/')) {
         listed.set(Key.slice(prefix.length), { etag: ETag, size: Size });
+      }
     }
     token = page.IsTruncated ? page.NextContinuationToken : undefined;
   } while (token);

@@ -28,8 +28,9 @@ export function parseAdoConnection(text: string): AdoConnection {
   const get = (...keys: string[]): string | undefined => keys.map((key) => values.get(key)).find(Boolean);
   const type = engineOf(get);
   if (type === 'sqlite') return { type, file: get('datasource', 'database', 'filename') ?? '' };
-  if (type === 'other')
+  if (type === 'other') {
     return { type, provider: get('driver', 'provider') ?? 'SQL Server, or a provider that it does not name' };
+  }
 
   const address = get('host', 'server', 'datasource', 'address') ?? '';
   const [, host = address, port = get('port')] = /^([^:,]+)[:,](\d+)$/.exec(address) ?? [];
@@ -54,12 +55,14 @@ function engineOf(get: (...keys: string[]) => string | undefined): AdoConnection
     if (/postgre|pgsql|pgoledb|pgnp|psqlodbc/i.test(provider)) return 'postgres';
     return /mysql|maria/i.test(provider) ? 'mysql' : 'other';
   }
-  if (get('version') === '3' || /\.(db3?|sqlite3?|s3db)$/i.test(get('datasource', 'filename') ?? ''))
+  if (get('version') === '3' || /\.(db3?|sqlite3?|s3db)$/i.test(get('datasource', 'filename') ?? '')) {
     return 'sqlite';
+  }
   if (get('port') === '5432') return 'postgres';
   if (get('port') === '3306') return 'mysql';
-  if (get('initialcatalog', 'integratedsecurity', 'trustedconnection', 'attachdbfilename', 'dsn'))
+  if (get('initialcatalog', 'integratedsecurity', 'trustedconnection', 'attachdbfilename', 'dsn')) {
     return 'other';
+  }
   if (get('uid')) return 'mysql';
   return get('host') ? 'postgres' : 'other';
 }

@@ -23,8 +23,9 @@ export async function draftFrom(table: Table): Promise<Draft> {
   for (const role of ['link', 'slug'] as const) {
     const column = columns[role];
     const isOverride = role === 'link' && columns.slug && /canonical/i.test(column?.name ?? '');
-    if (column && (isOverride || (await table.hasBlanks(column, filters.conditions))))
+    if (column && (isOverride || (await table.hasBlanks(column, filters.conditions)))) {
       columns[role] = undefined;
+    }
   }
   const { id, slug, link, title, summary, content } = columns;
   if (!title && !summary && !content) {

@@ -27,23 +27,25 @@ export async function guessFilters(table: Table, date: ColumnMetadata | undefine
     const name = foldName(column.name);
     const isFlag = HIDING_FLAG.test(name) || SHOWING_FLAG.test(name);
     const quoted = table.identifier(column.name);
-    if (HIDING_TIME.test(name) || (HIDING_FLAG.test(name) && isTime(column)))
+    if (HIDING_TIME.test(name) || (HIDING_FLAG.test(name) && isTime(column))) {
       filters.conditions.push(`${quoted} is null`);
-    else if (SHOWING_TIME.test(name) || (isFlag && isTime(column)))
+    } else if (SHOWING_TIME.test(name) || (isFlag && isTime(column))) {
       filters.conditions.push(`${quoted} is not null`);
-    else if (isFlag || STATE.test(name)) {
+    } else if (isFlag || STATE.test(name)) {
       const values = await table.valuesOf(column);
       const condition = isFlag ? flagCondition(table, column, values) : stateCondition(table, column, values);
       if (condition) filters.conditions.push(condition);
-      else
+      else {
         filters.doubts.push(
           `${column.name} (it holds ${values.slice(0, 8).join(', ').slice(0, 200) || 'nothing yet'})`,
         );
+      }
     } else if (KIND.test(name)) {
       const values = await table.valuesOf(column);
       if (values.includes('post') && values.includes('page')) filters.conditions.push(`${quoted} = 'post'`);
-    } else if (SUSPECT.test(name) && column !== date && !name.includes('publisher'))
+    } else if (SUSPECT.test(name) && column !== date && !name.includes('publisher')) {
       filters.doubts.push(column.name);
+    }
   }
   return filters;
 }
@@ -62,8 +64,9 @@ function flagCondition(table: Table, column: ColumnMetadata, values: string[]): 
 function stateCondition(table: Table, column: ColumnMetadata, values: string[]): string | undefined {
   const quoted = table.identifier(column.name);
   const shown = values.filter((value) => PUBLIC_WORDS.test(value)).map((value) => table.literal(value));
-  if (shown.length > 0)
+  if (shown.length > 0) {
     return shown.length === 1 ? `${quoted} = ${shown.join()}` : `${quoted} in (${shown.join(', ')})`;
+  }
   // With nothing published yet, an empty feed is the right one.
   const holdsOnlyDrafts =
     values.every((value) => PRIVATE_WORDS.test(value)) && (values.length > 0 || isText(column));

@@ -39,8 +39,9 @@ export function importProfile(source: string, files: NewFiles): Imported {
 function convertChannel(old: RssLibProfile, { name, steps }: Conversion): Record<string, string | undefined> {
   const { Title = name, Link = '', Description = Title, Language } = old;
   if (!webUrl(Link)) steps.push('Set link to the full address of the site.');
-  if (!old.Title || !old.Description)
+  if (!old.Title || !old.Description) {
     steps.push('Fill in the title and the description; the original lacked one.');
+  }
   return {
     title: withoutVariables(Title),
     link: withoutVariables(Link),
@@ -101,8 +102,9 @@ function convertConnection(text: string, conversion: Conversion): unknown {
 function convertPath(old: string, { source, files, steps }: Conversion): string {
   const typed = old.replace(/^\|DataDirectory\|[\\/]?|^~[\\/]/i, '').replaceAll('\\', '/');
   const path = [dirname(source), '.'].map((folder) => resolve(folder, typed)).find(existsSync);
-  if (path === undefined)
+  if (path === undefined) {
     steps.push(`The file ${old} is not on this machine. Copy it here, and correct its path under database.`);
+  }
   const isRooted = isAbsolute(typed) || /^[a-z]:\//i.test(typed);
   return withoutVariables(
     isRooted ? typed : relativePath(files.settings.profilesFolder, path ?? resolve(dirname(source), typed)),

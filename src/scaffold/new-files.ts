@@ -52,11 +52,12 @@ export class NewFiles {
   /** Writes a YAML file whose first line tells editors where its schema is. */
   createYaml(path: string, kind: 'profile' | 'settings', text: string): void {
     if (existsSync(path)) this.#note(path, 'kept');
-    else
+    else {
       this.create(
         path,
         `# yaml-language-server: $schema=${relativePath(dirname(path), this.#schemaPath(kind))}\n${text}\n`,
       );
+    }
   }
 
   /** Puts a secret in `.env`, which only its owner can read and git ignores, and gives its variable's name. */
@@ -65,8 +66,9 @@ export class NewFiles {
     const known = existsSync(envPath) ? parseEnvFile(readTextFile(envPath, []), displayPath(envPath)) : {};
     const base = variableName(owner, suffix);
     let name = base;
-    for (let number = 2; (process.env[name] ?? known[name] ?? value) !== value; number++)
+    for (let number = 2; (process.env[name] ?? known[name] ?? value) !== value; number++) {
       name = `${base}_${number}`;
+    }
     this.ignoreInGit('.env');
     if (known[name] === undefined) this.#addLine(envPath, envLine(name, value), 0o600);
     chmodSync(envPath, 0o600);

@@ -71,8 +71,9 @@ export function readRssLibProfile(path: string): RssLibProfile {
 /** A byte-order mark beats the declaration. .NET often declares UTF-16 in a file that it saves as UTF-8. */
 function decodeXml(bytes: Buffer, path: string): string {
   const start = bytes.toString('hex', 0, 4);
-  if (/^(fffe0000|3c000000|0000feff|0000003c)$/.test(start))
+  if (/^(fffe0000|3c000000|0000feff|0000003c)$/.test(start)) {
     return decodeUtf32(bytes, !start.startsWith('00'));
+  }
   const declared = /^<\?xml[^>]*encoding\s*=\s*["']([^"']+)/.exec(bytes.toString('latin1', 0, 200))?.[1];
   if (declared === undefined || /^(utf|unicode|ucs)/i.test(declared)) return decode(bytes).text;
   try {

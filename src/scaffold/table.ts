@@ -47,8 +47,9 @@ export class Table {
       return rows.map((row) => cellText(Object.values(row)[0]));
     } catch (error) {
       // The query is ours, so the user cannot mend it.
-      if (error instanceof QueryProblem)
+      if (error instanceof QueryProblem) {
         error.details.remedy = `Check that the account may SELECT from ${this.fullName}.`;
+      }
       throw error;
     }
   }

@@ -158,8 +158,9 @@ test('--config is all that a crontab needs; a flag beats a variable, which beats
 
 test('dotfiles, backups and subfolders are no profiles, but a link to a file is', async () => {
   const project = Project.withNews();
-  for (const file of ['.hidden.yaml', 'news.yaml~', '#news.yaml#', 'news.yaml.bak', 'old/news.yaml'])
+  for (const file of ['.hidden.yaml', 'news.yaml~', '#news.yaml#', 'news.yaml.bak', 'old/news.yaml']) {
     project.write(`profiles/${file}`, ': broken');
+  }
   symlinkSync('news.yaml', project.path('profiles/linked.yml'));
   expect(Object.keys((await project.build()).feed)).toEqual(['linked', 'news']);
 });

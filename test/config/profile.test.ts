@@ -79,8 +79,9 @@ test.each(['title', 'link', 'description', 'database', 'query'])('%s is required
 });
 
 test('a syntax error does not repeat a password', async () => {
-  for (const line of ['database: {type: mysql, password: top,secret}', 'database: "mysql://u:topsecret@h'])
+  for (const line of ['database: {type: mysql, password: top,secret}', 'database: "mysql://u:topsecret@h']) {
     expect(await problemOf(() => loadText(`title: News\n${line}\n`))).not.toContain('secret');
+  }
 });
 
 describe('limits', () => {
@@ -145,8 +146,9 @@ test('a malformed database URL does not give its password away', async () => {
     'sqlite:postgres://u:secret@host/site',
     'sqlite://u:secret@host/site',
     'mysql://h/s?password=a&sslsecret',
-  ])
+  ]) {
     expect(await problemOf(() => loadKeys({ database }))).not.toContain('secret');
+  }
 });
 
 test('a variable inside a default is refused, not half expanded', async () => {

@@ -56,8 +56,9 @@ test('it follows the swap of a Kubernetes volume', async () => {
     ['..v1', '..data'],
     ['..v2', '..next'],
     ['..data/news.yaml', 'news.yaml'],
-  ])
+  ]) {
     symlinkSync(target, project.path(`profiles/${link}`));
+  }
   await watching(project);
   renameSync(project.path('profiles/..next'), project.path('profiles/..data'));
   await shows(project.remove('profiles/..v1'), 'Swapped');
@@ -98,12 +99,20 @@ test('--serve gives each file its type, 304 and 404, and nothing from outside th
     '/news.json': 'application/feed+json',
     '/feeds.opml': 'text/x-opml',
   };
-  for (const [path, type] of Object.entries(types))
+  for (const [path, type] of Object.entries(types)) {
     expect((await request(path)).headers['content-type']).toBe(`${type}; charset=utf-8`);
+  }
   const { etag } = (await request('/news.xml')).headers;
   expect((await request('/news.xml', { 'if-none-match': etag })).statusCode).toBe(304);
-  for (const path of ['/other.rss', '/../site.db', '/%2e%2e/.env', '/..%2fprofiles/news.yaml', '/linked.db'])
+  for (const path of [
+    '/other.rss',
+    '/../site.db',
+    '/%2e%2e/.env',
+    '/..%2fprofiles/news.yaml',
+    '/linked.db',
+  ]) {
     expect((await request(path)).statusCode).toBe(404);
+  }
   expect([(await request('/%00')).statusCode, (await run.stop()).status]).toEqual([400, 0]);
 });
 

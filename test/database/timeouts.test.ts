@@ -46,8 +46,9 @@ describeOn(SERVERS, (engine) => {
   test('a server that accepts and says nothing is waited for once, not by every profile', async () => {
     const { port, sockets } = await listen(() => undefined);
     const project = new Project();
-    for (let at = 0; at < 20; at++)
+    for (let at = 0; at < 20; at++) {
       project.profile(`feed${at}`, { database: `${engine.name}://u@127.0.0.1:${port}/d`, timeout: 0.5 });
+    }
     const { feeds } = await project.report();
     expect(feeds.map(({ error }) => error)).toEqual(
       Array(20).fill(expect.stringContaining('did not answer within the timeout')),

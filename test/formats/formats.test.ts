@@ -138,10 +138,11 @@ test.each([0, 100, 101, 250])(
   '%d items, written in runs, are all read back from every format',
   async (count) => {
     const rows = Array.from({ length: count }, (_, id) => [id, `Item ${id}`]);
-    for (const text of Object.values((await feedOf({ columns: ['id', 'title'], rows }, { formats })).files))
+    for (const text of Object.values((await feedOf({ columns: ['id', 'title'], rows }, { formats })).files)) {
       expect(readOutline(Buffer.from(text)).entries.map(({ title }) => title)).toEqual(
         rows.map(([, title]) => title),
       );
+    }
   },
 );
 

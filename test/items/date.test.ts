@@ -110,8 +110,9 @@ test('any instant is read back from ISO 8601 and from RFC 822', () => {
     fc.property(
       fc.date({ min: new Date('1000-01-01'), max: new Date('9999-12-31'), noInvalidDate: true }),
       (date) => {
-        for (const text of [date.toISOString(), date.toUTCString()])
+        for (const text of [date.toISOString(), date.toUTCString()]) {
           expect(read(text, { timezone: 'Asia/Kolkata' })).toBe(date.toISOString().slice(0, 19));
+        }
       },
     ),
   );

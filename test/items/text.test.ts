@@ -65,8 +65,9 @@ test('the channel’s own text is as safe', async () => {
     copyright: text,
     categories: [text],
   });
-  for (const name of ['title', 'description', 'copyright', 'category'])
+  for (const name of ['title', 'description', 'copyright', 'category']) {
     expect(channel.textOf(name)).toBe('a & <b> &amp; ]]>');
+  }
 });
 
 test('any text gives well-formed XML that reads back', async () => {

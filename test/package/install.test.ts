@@ -12,8 +12,9 @@ const source = new Project();
 /** A copy, since packing runs the build, and other tests are using this checkout's. */
 beforeAll(async () => {
   const leftOut = /^(node_modules|dist|\.git|\.env|out)$/;
-  for (const name of readdirSync(ROOT).filter((entry) => !leftOut.test(entry)))
+  for (const name of readdirSync(ROOT).filter((entry) => !leftOut.test(entry))) {
     cpSync(join(ROOT, name), source.path(name), { recursive: true });
+  }
   const git = (...args) =>
     run(source.folder, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.org', ...args);
   await git('init');

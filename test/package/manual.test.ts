@@ -39,8 +39,9 @@ test('the examples in profiles/ build with no warning', async () => {
 
 test('the manual’s profiles build with no warning, under its settings', async () => {
   const project = withExampleRows('site.db').write('.env', 'DATABASE_URL=sqlite:site.db');
-  for (const [path, text] of BLOCKS)
+  for (const [path, text] of BLOCKS) {
     if (/^(rssgen|profiles\/(?!wordpress).*)\.yaml$/.test(path)) project.write(path, text);
+  }
   const { feeds } = await project.build(['build', '--strict']);
   expect(feeds.map(({ name, items }) => `${name} ${items}`)).toEqual([
     'appcast 1',

@@ -96,8 +96,9 @@ describeOn(ENGINES, (engine) => {
 
   test('a status that it cannot read is named, in the terminal and in the profile', async () => {
     const { project, stderr } = await draft(engine.url, 'init_coded');
-    for (const text of [stderr, project.read('profiles/init_coded.yaml')])
+    for (const text of [stderr, project.read('profiles/init_coded.yaml')]) {
       expect(text).toContain('does not filter on status (it holds 7)');
+    }
   });
 
   test('with no table it lists the likely ones, and with a wrong one it writes nothing', async () => {

@@ -52,8 +52,9 @@ export const ENGINES = [embedded, ...SERVERS];
 
 /** The global setup has said loudly which engines are missing. */
 export function describeOn(engines, body) {
-  for (const engine of engines)
+  for (const engine of engines) {
     (engine.url ? describe : describe.skip)(`on ${engine.name}`, () => body(engine));
+  }
 }
 
 /** A TCP server for one test. */

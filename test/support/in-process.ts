@@ -7,7 +7,7 @@ import { Collector } from '../../src/items/collector.ts';
 import { Project } from './project.ts';
 import { parseXml } from './xml.ts';
 
-export const NOW = Date.UTC(2025, 0, 1);
+const NOW = Date.UTC(2025, 0, 1);
 
 /** Reads a project's first profile. */
 export function load(project) {

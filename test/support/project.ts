@@ -8,8 +8,8 @@ import { afterThisTest, eventually, machine, ROOT } from './machine.ts';
 import { parseXml } from './xml.ts';
 
 export const BIN = join(ROOT, 'bin/rssgen.js');
-export const CHANNEL = { title: 'News', link: 'https://example.org/', description: 'What is new' };
-export const POSTS = `create table posts (id integer primary key, title text, summary text, published_at text);
+const CHANNEL = { title: 'News', link: 'https://example.org/', description: 'What is new' };
+const POSTS = `create table posts (id integer primary key, title text, summary text, published_at text);
   insert into posts values (1, 'First', 'One', '2024-03-01 09:00:00'), (2, 'Second', 'Two', '2024-03-02 09:00:00');`;
 
 /** A query that gives the ids 1 to `count`, on any engine that allows the recursion. */
@@ -110,8 +110,9 @@ export class Project {
         eventually(() => expect(running.reports().length).toBeGreaterThanOrEqual(count)),
       stop: (signal = 'SIGTERM') => (child.kill(signal), running.ended),
     };
-    for (const name of ['stdout', 'stderr'])
+    for (const name of ['stdout', 'stderr']) {
       child[name].setEncoding('utf8').on('data', (text) => (running[name] += text));
+    }
     afterThisTest(() => running.stop('SIGKILL'));
     return running;
   }

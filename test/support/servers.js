@@ -76,10 +76,11 @@ export async function startServer(engine, { tls } = {}) {
   // PostgreSQL refuses to run as root.
   const user = isRoot && engine === 'postgres' ? userIds('postgres') : {};
   const tlsFiles = tls && ['cert', 'key', 'ca'].map((name) => join(folder, `${name}.pem`));
-  if (tls)
+  if (tls) {
     [tls.cert, tls.key, tls.ca].forEach((from, at) =>
       fs.writeFileSync(tlsFiles[at], fs.readFileSync(from), { mode: 0o600 }),
     );
+  }
   if (user.uid) for (const path of [folder, ...(tlsFiles ?? [])]) fs.chownSync(path, user.uid, user.gid);
   const { command, address, stopSignal } = (engine === 'postgres' ? preparePostgres : prepareMariadb)({
     folder,
@@ -100,8 +101,9 @@ export async function startServer(engine, { tls } = {}) {
           (failure) => failure,
         );
         if (!error) return;
-        if (tries > 600 || child.exitCode !== null)
+        if (tries > 600 || child.exitCode !== null) {
           throw new Error(`${engine} did not start`, { cause: error });
+        }
         await sleep(50);
       }
     },
@@ -138,13 +140,14 @@ function preparePostgres({ folder, port, hosts, user, tlsFiles }) {
     `${access.filter((line) => tlsFiles || !line.startsWith('hostssl')).join('\n')}\n`,
   );
   const settings = ['timezone=Asia/Tokyo', 'datestyle=SQL,DMY'];
-  if (tlsFiles)
+  if (tlsFiles) {
     settings.push(
       'ssl=on',
       `ssl_cert_file=${tlsFiles[0]}`,
       `ssl_key_file=${tlsFiles[1]}`,
       `ssl_ca_file=${tlsFiles[2]}`,
     );
+  }
   return {
     command: [
       findProgram('postgres'),

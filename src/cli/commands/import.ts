@@ -27,14 +27,16 @@ async function importFiles(sources: string[], flags: Overrides & PrintOptions): 
   for (const source of sources) {
     try {
       const { path, steps } = importProfile(resolve(source), files);
-      if (steps.length > 0)
+      if (steps.length > 0) {
         printer.warning(`${path}  Left for you to do:\n${steps.map((step) => `  ${step}`).join('\n')}`);
+      }
     } catch (error) {
       printer.error(describeError(error, flags.verbose));
       process.exitCode = 1;
     }
   }
   printChanges(files.changes, printer);
-  if (files.changes.length > 0)
+  if (files.changes.length > 0) {
     printSection('Next:', ['rssgen check    compare the links and guids with the old feeds’'], printer);
+  }
 }

@@ -28,8 +28,9 @@ async function init({ database, table, ...options }: InitFlags): Promise<void> {
   const printer = new Printer(options);
   const { initExample, initFromTable, listTables } = await import('../../scaffold/init.ts');
   if (database === undefined) {
-    if (table !== undefined)
+    if (table !== undefined) {
       throw new Problem('--table needs --database.', { remedy: 'Add --database URL.' });
+    }
     printChanges(await initExample(), printer);
     const steps = [
       'rssgen build                  write the feed to out/example.rss',

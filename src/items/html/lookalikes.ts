@@ -34,8 +34,9 @@ export class Lookalikes {
     const hasValue = attributes.some(({ value }) => value !== undefined);
     if (!isHtmlElement(name)) {
       if (!ELEMENT_NAME.test(name)) return true;
-      if (hasValue)
+      if (hasValue) {
         return !attributes.every((attribute) => ATTRIBUTE_NAME.test(attribute.name)) && !this.isClosed(tag);
+      }
       return !/[-:]/.test(name) && !this.isClosed(tag);
     }
     if (hasValue || name === 'br' || name === 'hr') return false;

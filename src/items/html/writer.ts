@@ -46,8 +46,9 @@ export class HtmlWriter {
     if (BLOCKS.has(name)) this.#end(PARAGRAPH, CELL_WALLS);
     const parent = this.#open[this.#open.length - 1] ?? '';
     if (HEADINGS.has(name) && HEADINGS.has(parent)) this.close(parent);
-    if ((name === 'td' || name === 'th') && parent !== 'tr' && this.#open.length < LIMITS.htmlDepth - 1)
+    if ((name === 'td' || name === 'th') && parent !== 'tr' && this.#open.length < LIMITS.htmlDepth - 1) {
       this.open('tr');
+    }
     this.#html += `<${name}${attributes}>`;
     if (!VOID.has(name)) this.#open.push(name);
   }
