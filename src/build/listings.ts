@@ -1,5 +1,5 @@
-import { posix } from 'node:path';
 import pLimit from 'p-limit';
+import { stemOf } from '../config/feed-paths.ts';
 import type { ProfileEntry } from '../config/project.ts';
 import { FORMATS } from '../config/schema.ts';
 import { digestOf, type Digest, type Editions, type Listing } from '../formats/listing.ts';
@@ -64,7 +64,7 @@ function inEditions(files: Listed[]): Editions[] {
   const groups = new Map<string, Editions>();
   const digests = files.map(({ digest }) => digest);
   for (const digest of digests.sort((a, b) => FORMATS.indexOf(a.format) - FORMATS.indexOf(b.format))) {
-    const stem = digest.path.slice(0, digest.path.length - posix.extname(digest.path).length);
+    const stem = stemOf(digest.path);
     groups.set(stem, [...(groups.get(stem) ?? []), digest] as Editions);
   }
   return [...groups].sort(([a], [b]) => compareText(a, b)).map(([, editions]) => editions);

@@ -5,6 +5,7 @@ import type { Store } from '../output/store.ts';
 import { compareText } from '../text/names.ts';
 import { otherPaths } from './listings.ts';
 import { succeeded, type BuiltFeed, type Run } from './run.ts';
+import { settle } from './settle.ts';
 
 /** Removes the files that rssgen wrote and no profile makes now, and notes each in `removed`. */
 export async function prune(
@@ -29,15 +30,12 @@ export async function prune(
 
   const obsolete = (await store.marks(otherPaths(store, feeds))).filter(isObsolete);
   const limit = pLimit(16);
-  const results = await Promise.allSettled(
-    obsolete.map(({ path }) =>
-      limit(async () => {
-        run.signal.throwIfAborted();
-        if (run.writes) await store.remove(path);
-        removed.push(path);
-      }),
-    ),
+  const removals = obsolete.map(({ path }) =>
+    limit(async () => {
+      run.signal.throwIfAborted();
+      if (run.writes) await store.remove(path);
+      removed.push(path);
+    }),
   );
-  removed.sort(compareText);
-  for (const result of results) if (result.status === 'rejected') throw result.reason;
+  await settle(removals).finally(() => removed.sort(compareText));
 }

@@ -11,6 +11,7 @@ import type { Document } from '../output/store.ts';
 import { breathe } from './breathe.ts';
 import type { PlannedFile } from './plan-files.ts';
 import type { BuiltFile, Run } from './run.ts';
+import { settle } from './settle.ts';
 
 const FILES_AT_ONCE = 16;
 const ITEMS_AT_ONCE = 5000;
@@ -26,12 +27,7 @@ export async function writeFiles(
   try {
     for (const group of inGroups(planned)) {
       // Settled, so that no file is still being staged when a failure discards them.
-      for (const result of await Promise.allSettled(
-        group.map((file) => stageFile(profile, file, staging, run)),
-      )) {
-        if (result.status === 'rejected') throw result.reason;
-        files.push(result.value);
-      }
+      files.push(...(await settle(group.map((file) => stageFile(profile, file, staging, run)))));
     }
     run.signal.throwIfAborted();
     staging.commit();

@@ -30,7 +30,12 @@ export function resolveFeedPaths(name: string, file: string | undefined, origins
   if ([INDEX_PATH, OPML_PATH].includes(foldPath(rss))) {
     throw origins.problem('file', `file cannot be ${rss}, which lists the feeds.`, 'Choose another name.');
   }
-  return { stem: rss.slice(0, rss.length - posix.extname(rss).length), rss };
+  return { stem: stemOf(rss), rss };
+}
+
+/** A path without its extension, which a feed's formats share. */
+export function stemOf(path: string): string {
+  return path.slice(0, path.length - posix.extname(path).length);
 }
 
 /** The path of a profile's own feed or, given a slug, of one that `split` makes. */

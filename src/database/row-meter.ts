@@ -4,10 +4,10 @@ import { QueryProblem, type Batch } from './engine.ts';
 
 const SELECT_LESS = 'Leave the column out of the query, or shorten it there.';
 
-export function oversizedRow(cause?: unknown): QueryProblem {
+export function oversizedRow(): QueryProblem {
   return new QueryProblem(
     `A row is over the limit of ${formatSize(LIMITS.valueBytes)} in one value, or ${formatSize(LIMITS.rowBytes)} in all.`,
-    { remedy: SELECT_LESS, cause },
+    { remedy: SELECT_LESS },
   );
 }
 
