@@ -50,7 +50,7 @@ function layerRules(layer, position) {
 }
 
 export default defineConfig(
-  { ignores: ['dist', 'out', 'coverage'] },
+  { ignores: ['dist', 'out', 'coverage', 'test/fixtures'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { curly: ['error', 'multi-line'] } },
   {

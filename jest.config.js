@@ -1,11 +1,28 @@
-export default {
+const common = {
   roots: ['test'],
   transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2023' } }] },
   extensionsToTreatAsEsm: ['.ts'],
+  setupFilesAfterEnv: ['./test/support/after-env.ts'],
+};
+
+/** The tests in these directories start no server and no child process. */
+const UNIT = '/test/(config|content|errors|formats|items)/';
+
+export default {
   globalSetup: './test/support/global-setup.js',
   globalTeardown: './test/support/global-teardown.js',
-  setupFilesAfterEnv: ['./test/support/after-env.ts'],
   // Most tests wait for a child process, so two cores keep two workers busy.
   maxWorkers: '100%',
   testTimeout: 90_000,
+  projects: [
+    { ...common, displayName: 'unit', testRegex: `${UNIT}.*\\.test\\.ts$` },
+    {
+      ...common,
+      displayName: 'integration',
+      testRegex: '\\.test\\.ts$',
+      testPathIgnorePatterns: [UNIT],
+      globalSetup: './test/support/start-servers.js',
+      globalTeardown: './test/support/stop-servers.js',
+    },
+  ],
 };

@@ -139,3 +139,29 @@ test.each(['2004-04-17T11', '2004-04-17T13+02', 'Sat, 17 Apr 2004 11:00:00 GMT (
     expect(parseDate(text, { timezone: 'UTC' })).toBe(Date.UTC(2004, 3, 17, 11));
   },
 );
+
+test.each([
+  ['4/17/2004 1:05 PM', '2004-04-17T13:05:00'],
+  ['4/17/2004 12:05 PM', '2004-04-17T12:05:00'],
+  ['17 Apr 49', '2049-04-17T00:00:00'],
+  ['17 Apr 50', '1950-04-17T00:00:00'],
+])('%s is %s', (text, instant) => expect(read(text)).toBe(instant));
+
+test.each(
+  Object.entries({
+    EST: 17,
+    EDT: 16,
+    CST: 18,
+    CDT: 17,
+    MST: 19,
+    MDT: 18,
+    PST: 20,
+    PDT: 19,
+    CET: 11,
+    CEST: 10,
+    EET: 10,
+    EEST: 9,
+  }),
+)('noon %s is %i:00 UTC', (zone, hour) => {
+  expect(parseDate(`17 Apr 2004 12:00 ${zone}`, { timezone: 'UTC' })).toBe(Date.UTC(2004, 3, 17, hour));
+});

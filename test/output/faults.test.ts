@@ -1,6 +1,7 @@
-import { chmodSync, readdirSync, statSync, utimesSync, watch } from 'node:fs';
+import { chmodSync, readdirSync, statSync, utimesSync } from 'node:fs';
+import { join } from 'node:path';
 import { describeOn, relay, SERVERS } from '../support/engines.ts';
-import { afterThisTest, eventually } from '../support/machine.ts';
+import { afterThisTest, eventually, ROOT } from '../support/machine.ts';
 import { BIN, counting, Project } from '../support/project.ts';
 import { afterShell, canMount, OWN_MOUNTS, WITHOUT_PRIVILEGE } from '../support/restrictions.ts';
 import { startServer } from '../support/servers.js';
@@ -20,20 +21,21 @@ async function live() {
 describe('kill -9', () => {
   const split = (word) => ({ ...version(word), formats: 'rss', split: 'part' });
 
-  /** Kills a run at the `nth` change that it makes among the split's files. */
-  async function killAt(project, nth) {
-    const run = project.start(['build']);
-    const watcher = watch(project.path('out/news'), () => --nth === 0 && run.child.kill('SIGKILL'));
+  /** Kills a run at one call of an fs function, such as `renameSync:3`. */
+  async function killAt(project, call) {
+    const command = [process.execPath, '--require', join(ROOT, 'test/support/kill-at.cjs'), BIN];
+    const run = project.start(['build'], { command, env: { KILL_AT: call } });
     await run.ended;
-    watcher.close();
+    expect(run.child.signalCode).toBe('SIGKILL');
   }
 
   test('at any moment leaves each file old or new, and whole', async () => {
     const project = Project.withNews(split('v0'));
     await project.build();
     const files = project.outputs().filter((file) => file.endsWith('.rss'));
-    for (const [round, nth] of [1, 30, 100, 125, 160].entries()) {
-      await killAt(project.profile('news', split(`v${round + 1}`)), nth);
+    const calls = ['fsync:1', 'fsync:30', 'renameSync:1', 'renameSync:20', 'renameSync:41'];
+    for (const [round, call] of calls.entries()) {
+      await killAt(project.profile('news', split(`v${round + 1}`)), call);
       for (const file of files) {
         const titles = project.items(file);
         expect([titles.length, new Set(titles.map((title) => title.split(' ')[0])).size]).toEqual([
@@ -50,7 +52,7 @@ describe('kill -9', () => {
     const project = Project.withNews(split('Old'));
     await project.build();
     const clean = project.outputs();
-    await killAt(project.profile('news', split('New')), 1);
+    await killAt(project.profile('news', split('New')), 'fsync:1');
     expect(project.outputs()).toEqual(
       expect.arrayContaining(['.rssgen.lock', expect.stringMatching(/\.tmp$/)]),
     );

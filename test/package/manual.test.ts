@@ -1,6 +1,7 @@
 import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { parse } from 'yaml';
+import { BLOCKS } from '../../src/items/html/policy.ts';
 import { describeOn, mysql } from '../support/engines.ts';
 import { loadKeys } from '../support/in-process.ts';
 import { ROOT } from '../support/machine.ts';

@@ -2,7 +2,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 
 /** What the global setup found and started. */
-export const machine = JSON.parse(process.env.TEST_MACHINE);
+export const machine = {
+  folder: process.env.TEST_DIRECTORY,
+  ...JSON.parse(process.env.TEST_SERVERS ?? '{}'),
+};
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const isRoot = process.getuid() === 0;
 
