@@ -3,30 +3,35 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-/** A folder of src/ may import only from those before it. */
+/** A directory of src/ may import only from those before it. */
 const LAYERS = [
-  'diagnostics',
+  'errors',
   'text',
   'config',
   'database',
+  'content',
   'items',
   'formats',
+  'site',
   'output',
   'publish',
-  'build',
+  'pipeline',
   'daemon',
   'scaffold',
   'cli',
 ];
 /** These see no file, clock, environment or database. */
-const PURE = ['text', 'items', 'formats'];
+const PURE = ['text', 'content', 'items', 'formats', 'site'];
+
+/** config/ validates names against these, so that each list exists once. They import only types from it. */
+const REGISTRIES = 'database/engines|content/markups|formats/formats';
 
 function layerRules(layer, position) {
   const later = LAYERS.slice(position + 1).join('|');
   const patterns = [
     {
-      regex: `^(\\.\\./)+((${later})/|index\\.ts$)`,
-      message: 'Imports never point back along the way that data goes.',
+      regex: `^(\\.\\./)+${layer === 'config' ? `(?!${REGISTRIES})` : ''}((${later})/|index\\.ts$)`,
+      message: 'A layer may import only from the layers before it.',
     },
   ];
   const properties = ['exit', 'exitCode', 'stdout', 'stderr'].map((property) => ({
@@ -36,7 +41,7 @@ function layerRules(layer, position) {
   }));
   const isPure = PURE.includes(layer);
   if (isPure) {
-    patterns.push({ regex: '^node:(?!crypto$)|/database/|/file-problem', message: `${layer}/ is pure.` });
+    patterns.push({ regex: '^node:(?!crypto$)|/database/|/file-error', message: `${layer}/ is pure.` });
     properties.push({ object: 'Date', property: 'now', message: `${layer}/ is pure.` });
   }
   return {

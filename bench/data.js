@@ -56,7 +56,7 @@ function write(path, text) {
 }
 
 /** Either many feeds of 50 items, or one of `items`. With `splitInto`, that one is split into as many files. */
-export function writeProject(folder, database, { feeds = 1, items = PER_FEED, splitInto }) {
+export function writeProject(directory, database, { feeds = 1, items = PER_FEED, splitInto }) {
   for (let number = 0; number < feeds; number++) {
     const where = feeds > 1 ? `feed = ${number % (ROWS / PER_FEED)}` : `id < ${items}`;
     const profile = {
@@ -68,29 +68,29 @@ export function writeProject(folder, database, { feeds = 1, items = PER_FEED, sp
       item: { link: 'https://example.org/posts/{id}' },
       ...(splitInto && { split: { by: 'part', combined: false } }),
     };
-    write(join(folder, 'profiles', `feed-${number}.yaml`), stringify(profile));
+    write(join(directory, 'profiles', `feed-${number}.yaml`), stringify(profile));
   }
 }
 
 /** The same feeds as a Hugo site, from the rows as JSON. */
-export function writeHugoSite(folder, { feeds = 1, items = PER_FEED }) {
+export function writeHugoSite(directory, { feeds = 1, items = PER_FEED }) {
   const config = {
     baseURL: 'https://example.org/',
     publishDir: 'out',
     disableKinds: ['home', 'taxonomy', 'term', 'sitemap', 'robotsTXT', '404'],
     outputs: { section: ['RSS'] },
   };
-  write(join(folder, 'config.json'), JSON.stringify(config));
+  write(join(directory, 'config.json'), JSON.stringify(config));
   write(
-    join(folder, 'layouts/_default/list.rss.xml'),
+    join(directory, 'layouts/_default/list.rss.xml'),
     `<rss version="2.0"><channel><title>{{ .Title }}</title><link>https://example.org/</link><description>A feed for the benchmark</description>
 {{ range index site.Data .Section }}<item><title>{{ .title }}</title><link>https://example.org/posts/{{ .id }}</link><guid>https://example.org/posts/{{ .id }}</guid><pubDate>{{ (time .date).Format "Mon, 02 Jan 2006 15:04:05 GMT" }}</pubDate><description>{{ .summary | html }}</description></item>
 {{ end }}</channel></rss>`,
   );
   for (let number = 0; number < feeds; number++) {
-    write(join(folder, `content/feed${number}/_index.md`), `---\ntitle: Feed ${number}\n---\n`);
+    write(join(directory, `content/feed${number}/_index.md`), `---\ntitle: Feed ${number}\n---\n`);
     write(
-      join(folder, `data/feed${number}.json`),
+      join(directory, `data/feed${number}.json`),
       JSON.stringify(rows.slice(number * items, (number + 1) * items)),
     );
   }

@@ -11,8 +11,8 @@ function feedFiles(out) {
 }
 
 /** Times one whole process, and checks what it wrote. */
-function runOnce({ label, folder, command, items, isRebuild }) {
-  const out = join(folder, 'out');
+function runOnce({ label, directory, command, items, isRebuild }) {
+  const out = join(directory, 'out');
   const stamps = () =>
     feedFiles(out)
       .map((file) => statSync(file).mtimeMs)
@@ -23,7 +23,7 @@ function runOnce({ label, folder, command, items, isRebuild }) {
   spawnSync('sync');
   const started = performance.now();
   const { status, stderr, error } = spawnSync('/usr/bin/time', ['-f', '%M', ...command], {
-    cwd: folder,
+    cwd: directory,
     encoding: 'utf8',
   });
   const seconds = (performance.now() - started) / 1000;

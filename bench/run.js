@@ -26,10 +26,10 @@ async function start(engine) {
 }
 
 function contender(label, database, work, command = [...script('../bin/rssgen.js'), 'build', '--quiet']) {
-  const folder = mkdtempSync(join(root, 'project-'));
-  if (database) writeProject(folder, database, work);
-  else writeHugoSite(folder, work);
-  return { label, folder, command, items: work.feeds * work.items };
+  const directory = mkdtempSync(join(root, 'project-'));
+  if (database) writeProject(directory, database, work);
+  else writeHugoSite(directory, work);
+  return { label, directory, command, items: work.feeds * work.items };
 }
 
 const SUITES = {
@@ -42,7 +42,7 @@ const SUITES = {
         contender('baseline', postgres, work, script('baseline.js')),
         rssgen,
         { ...rssgen, label: 'rssgen, nothing changed', isRebuild: true },
-        contender('baseline without sanitising', postgres, work, [...script('baseline.js'), '--no-sanitize']),
+        contender('baseline without sanitizing', postgres, work, [...script('baseline.js'), '--no-sanitize']),
         ...(hugo ? [contender('Hugo', undefined, work, [hugo, '--quiet'])] : []),
       ];
       compare(title, contenders, roundsFor(work));

@@ -67,14 +67,14 @@ async function writeSchemas() {
   }
 }
 
-function writeLicences({ inputs }) {
-  const folders = new Set(
+function writeLicenses({ inputs }) {
+  const directories = new Set(
     Object.keys(inputs).flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),
   );
-  const notices = [...folders].sort().map((folder) => {
-    const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
-    const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
-    return `${name} ${version} (${license})\n\n${file ? readFileSync(join(folder, file), 'utf8').trim() : ''}\n`;
+  const notices = [...directories].sort().map((directory) => {
+    const { name, version, license } = JSON.parse(readFileSync(join(directory, 'package.json'), 'utf8'));
+    const file = readdirSync(directory).find((entry) => /^licen[cs]e/i.test(entry));
+    return `${name} ${version} (${license})\n\n${file ? readFileSync(join(directory, file), 'utf8').trim() : ''}\n`;
   });
   write('dist/THIRD-PARTY-LICENSES.txt', notices.join(`\n${'-'.repeat(80)}\n\n`));
 }
@@ -88,10 +88,10 @@ const { metafile } = await build({
 });
 await build({
   ...COMMON,
-  entryPoints: ['src/database/sqlite-process.ts'],
+  entryPoints: ['src/database/sqlite/child-process.ts'],
   outfile: 'dist/sqlite-process.cjs',
 });
 write('dist/index.js', "import bundle from './rssgen.cjs';\n\nexport const { build } = bundle;\n");
 writeTypes('src/index.ts');
-writeLicences(metafile);
+writeLicenses(metafile);
 await writeSchemas();

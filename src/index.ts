@@ -1,12 +1,14 @@
 import * as v from 'valibot';
-import { buildOnce, refusal } from './build/builder.ts';
-import type { Report } from './build/report.ts';
-import { Problem } from './diagnostics/problem.ts';
+import { OPTIONS, optionsOf } from './config/options.ts';
+import { UserError } from './errors/user-error.ts';
+import { startupFailure } from './pipeline/assemble-report.ts';
+import type { Report } from './pipeline/report.ts';
+import { buildOnce } from './pipeline/run.ts';
 
-export type { FeedReport, PublishReport, Report } from './build/report.ts';
-export type { Warning } from './diagnostics/warning.ts';
+export type { FeedReport, PublishReport, Report } from './pipeline/report.ts';
+export type { Warning } from './errors/warning.ts';
 
-/** The flags of `rssgen build`. Relative paths start at the working folder. */
+/** The options of `rssgen build`. Relative paths start at the working directory. */
 export interface BuildOptions {
   /** The profiles to build. By default, all. */
   names?: readonly string[];
@@ -25,26 +27,30 @@ export interface BuildOptions {
   publish?: boolean | string;
 }
 
-const text = v.optional(v.string());
-const flag = v.optional(v.boolean());
-/** For callers with no compiler: a misspelt `out` must not send the feeds to another folder. */
-const OPTIONS = v.strictObject({
+const TYPES = {
+  string: v.string(),
+  number: v.number(),
+  boolean: v.boolean(),
+  optional: v.union([v.boolean(), v.string()]),
+};
+
+const OPTION_NAMES = optionsOf('library') satisfies (keyof BuildOptions)[];
+
+/** For callers without a compiler: a misspelled `out` must not send the feeds to another directory. */
+const SCHEMA = v.strictObject({
   names: v.optional(v.array(v.string())),
-  ...v.entriesFromList(['config', 'profiles', 'out', 'baseUrl'], text),
-  concurrency: v.optional(v.number()),
-  ...v.entriesFromList(['strict', 'prune', 'allowNewGuids', 'ping'], flag),
-  publish: v.optional(v.union([v.boolean(), v.string()])),
+  ...Object.fromEntries(OPTION_NAMES.map((name) => [name, v.optional(TYPES[OPTIONS[name].type])])),
 });
 
 /** Builds the feeds, as `rssgen build` does. It never prints, exits or rejects: look at the report's `ok`. */
 export async function build(options: BuildOptions = {}): Promise<Report> {
-  const [issue] = v.safeParse(OPTIONS, options).issues ?? [];
+  const [issue] = v.safeParse(SCHEMA, options).issues ?? [];
   if (issue) {
     const name = v.getDotPath(issue);
     const fault = issue.expected === 'never' ? 'is unknown' : `must be of the type ${issue.expected}`;
-    return refusal(new Problem(`build(): ${name ? `the option ${name}` : 'its argument'} ${fault}.`));
+    return startupFailure(
+      new UserError(`build(): ${name ? `the option ${name}` : 'its argument'} ${fault}.`),
+    );
   }
-  const { publish } = options;
-  const publishUrl = typeof publish === 'string' ? publish : undefined;
-  return buildOnce({ ...options, publish: Boolean(publish), publishUrl });
+  return buildOnce({ ...options, publish: options.publish || undefined });
 }

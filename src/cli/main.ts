@@ -1,7 +1,7 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '#manifest' with { type: 'json' };
-import { describeError } from '../diagnostics/problem.ts';
-import { redact } from '../diagnostics/redact.ts';
+import { redact } from '../errors/redact.ts';
+import { describeError } from '../errors/user-error.ts';
 import { addBuildCommand } from './commands/build.ts';
 import { addCheckCommand } from './commands/check.ts';
 import { addCronCommand } from './commands/cron.ts';
@@ -9,13 +9,13 @@ import { addImportCommand } from './commands/import.ts';
 import { addInitCommand } from './commands/init.ts';
 import { addPublishCommand } from './commands/publish.ts';
 import { addWatchCommand } from './commands/watch.ts';
-import { addExamples } from './flags.ts';
+import { addExamples } from './options.ts';
 import { Printer } from './printer.ts';
 import { printable } from './terminal.ts';
 
 export async function main(argv: string[]): Promise<void> {
   const printer = new Printer({ json: argv.includes('--json'), verbose: argv.includes('--verbose') });
-  // A reader that has gone, as in `rssgen build | head -1`, must not stop the build.
+  // A closed pipe, as in `rssgen build | head -1`, must not stop the build.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
   // Node's own report would print the error's fields, and a driver's may hold a password.
   process.on('uncaughtException', (error) => {
@@ -25,7 +25,7 @@ export async function main(argv: string[]): Promise<void> {
   try {
     await createProgram().parseAsync(argv);
   } catch (error) {
-    refuse(error, printer);
+    printStartupError(error, printer);
   }
   // A user's dialect may have left a connection open, which would keep the process alive.
   await Promise.all(
@@ -39,7 +39,7 @@ function createProgram(): Command {
     .description('Turns SQL queries into static RSS, Atom and JSON feeds.')
     .version(manifest.version)
     .exitOverride()
-    .showHelpAfterError('Run with --help for the commands and flags.')
+    .showHelpAfterError('Run with --help to list the commands and options.')
     .configureOutput({
       outputError: (text, write) => {
         write(printable(redact(text)));
@@ -55,20 +55,19 @@ function createProgram(): Command {
     addImportCommand,
   ];
   for (const add of commands) add(program);
-  return addExamples(
-    program,
-    'rssgen init            write a small project that builds',
+  return addExamples(program, [
+    'rssgen init            create a small example project',
     'rssgen build           write out/NAME.rss for each profiles/NAME.yaml',
-    'rssgen build --help    the flags of one command',
-  );
+    'rssgen build --help    list the options of one command',
+  ]);
 }
 
-/** Nothing was tried. */
-function refuse(error: unknown, printer: Printer): void {
-  const isCommanders = error instanceof CommanderError;
-  if (isCommanders && error.exitCode === 0) return;
-  const message = isCommanders ? redact(error.message) : describeError(error, printer.options.verbose);
-  if (!isCommanders) printer.error(message);
+/** Exit status 2 means that nothing was built. */
+function printStartupError(error: unknown, printer: Printer): void {
+  const isUsageError = error instanceof CommanderError;
+  if (isUsageError && error.exitCode === 0) return;
+  const message = isUsageError ? redact(error.message) : describeError(error, printer.options.verbose);
+  if (!isUsageError) printer.error(message);
   if (printer.options.json) printer.json({ ok: false, error: message, warnings: [], feeds: [] });
   process.exitCode = 2;
 }

@@ -1,5 +1,5 @@
-import type { FeedReport, PublishReport, Report } from '../build/report.ts';
-import { count } from '../diagnostics/limits.ts';
+import { count } from '../errors/limits.ts';
+import type { FeedReport, PublishReport, Report } from '../pipeline/report.ts';
 import type { Printer } from './printer.ts';
 import { oneLine, paint, type Style } from './terminal.ts';
 
@@ -55,7 +55,7 @@ function inspection({ fields = {}, unused = [], preview = [] }: FeedReport): str
   const sources = Object.entries(fields).map(
     ([field, source]) => `  ${oneLine(field).padEnd(width)}  ← ${oneLine(source)}`,
   );
-  if (unused.length > 0) sources.push(`  Columns that fill nothing: ${oneLine(unused.join(', '))}`);
+  if (unused.length > 0) sources.push(`  Unused columns: ${oneLine(unused.join(', '))}`);
   const items = preview.flatMap(({ title = '(no title)', guid, link, date = 'no date' }, at) => [
     `  ${at + 1}. ${paint(process.stdout, 'bold', oneLine(title.slice(0, 200)))}`,
     `     ${date}  ${oneLine(link ?? 'no link')}${guid === link ? '' : `  guid ${oneLine(guid)}`}`,

@@ -16,12 +16,12 @@ export class Printer {
     this.options = options;
   }
 
-  /** `text` may hold colour, so the caller makes users' text printable. */
+  /** `text` may contain color codes, so the caller must escape user text. */
   result(text: string): void {
     if (!this.options.quiet && !this.options.json) this.#write(process.stdout, text);
   }
 
-  /** News of the program itself, which is no result. */
+  /** A status message, which goes to standard error. */
   notice(text: string): void {
     if (!this.options.quiet) this.#write(process.stderr, printable(text));
   }

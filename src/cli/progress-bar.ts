@@ -4,7 +4,7 @@ const DELAY_MS = 400;
 const FRAME_MS = 100;
 const CLEAR_LINE = '\r\x1b[K';
 
-/** Shows on a terminal once a run has lasted long enough to wonder about. */
+/** Appears on a terminal after a short delay, so that quick runs do not flicker. */
 export class ProgressBar {
   readonly #started = performance.now();
   readonly #timer: NodeJS.Timeout | undefined;

@@ -1,26 +1,24 @@
 import type { DaemonOptions } from '../daemon/daemon.ts';
-import { messageOf } from '../diagnostics/problem.ts';
+import { messageOf } from '../errors/user-error.ts';
 import { printReport } from './print-report.ts';
-import { Printer, type PrintOptions } from './printer.ts';
+import { Printer } from './printer.ts';
 import { abortOnSignals } from './signals.ts';
 
-export type DaemonFlags = Omit<DaemonOptions, 'signal'> & PrintOptions;
-
 /** The body of `cron` and `watch`. */
-export async function runDaemon(flags: DaemonFlags): Promise<void> {
+export async function runDaemon(options: Omit<DaemonOptions, 'signal'>): Promise<void> {
   const signal = abortOnSignals(() => 0);
-  const printer = new Printer({ ...flags, timestamps: true });
+  const printer = new Printer({ ...options, timestamps: true });
   const say = (text: string): void => {
-    if (flags.json) printer.notice(text);
+    if (options.json) printer.notice(text);
     else printer.result(text);
   };
   const { Daemon } = await import('../daemon/daemon.ts');
   const daemon = new Daemon(
-    { ...flags, signal },
+    { ...options, signal },
     {
       onSchedule({ expression, timezone }) {
         say(
-          `Building on the schedule "${expression}" (${timezone})${flags.watch ? ', and when a file changes' : ''}.`,
+          `Building on the schedule "${expression}" (${timezone})${options.watch ? ', and when a file changes' : ''}.`,
         );
       },
       onServing(url) {

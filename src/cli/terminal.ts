@@ -6,7 +6,7 @@ export type Style = 'red' | 'green' | 'yellow' | 'dim' | 'bold';
 // eslint-disable-next-line no-control-regex
 const UNPRINTABLE = /[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g;
 
-/** Makes users' text harmless on a terminal. In JSON, the escape means the very character. */
+/** Makes users' text harmless on a terminal. The escapes are also valid in JSON. */
 export function printable(text: string): string {
   return text.replace(
     UNPRINTABLE,

@@ -1,4 +1,4 @@
-import { Problem } from '../diagnostics/problem.ts';
+import { UserError } from '../errors/user-error.ts';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -9,7 +9,7 @@ const ESCAPES: Record<string, string> = { n: '\n', '"': '"', '\\': '\\', $: '$' 
 
 /**
  * Parses a `.env` file. The usual parsers skip a line they cannot read and cut a password at `#`,
- * both in silence; here the first is an error, and a comment needs a space before it.
+ * both silently; here the first is an error, and a comment needs a space before it.
  */
 export function parseEnvFile(text: string, file: string): Record<string, string> {
   const variables = new Map<string, string>();
@@ -20,14 +20,17 @@ export function parseEnvFile(text: string, file: string): Record<string, string>
     if (match) at = pattern.lastIndex;
     return match;
   };
-  const refuse = (message: string, remedy: string): Problem =>
-    new Problem(message, { place: { file, line: text.slice(0, at).split('\n').length }, remedy });
+  const refuse = (message: string, hint: string): UserError =>
+    new UserError(message, { location: { file, line: text.slice(0, at).split('\n').length }, hint });
 
   while (at < text.length) {
     if (take(SKIPPED)) continue;
     const name = take(NAME)?.[1];
     if (name === undefined) {
-      throw refuse('This line is not NAME=value.', 'Write it so, or start it with # to make it a comment.');
+      throw refuse(
+        'This line is not NAME=value.',
+        'Use that form, or start the line with # to make it a comment.',
+      );
     }
     const quoted = take(QUOTED);
     const bare = quoted ? '' : (take(/[^\n]*/y)?.[0] ?? '');
@@ -40,7 +43,7 @@ export function parseEnvFile(text: string, file: string): Record<string, string>
   return Object.fromEntries(variables);
 }
 
-/** The line that `parseEnvFile` reads back as this very value. */
+/** The line that `parseEnvFile` reads back as this exact value. */
 export function envLine(name: string, value: string): string {
   if (/^[\w%@:/.,+=-]*$/.test(value)) return `${name}=${value}`;
   if (!/['\n]/.test(value)) return `${name}='${value}'`;

@@ -1,13 +1,13 @@
 import { existsSync, readdirSync, realpathSync, statSync, type Dirent } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { displayPath, fileProblem, isInside } from '../diagnostics/file-problem.ts';
-import { codeOf, placed, Problem, quote } from '../diagnostics/problem.ts';
-import { suggest } from '../diagnostics/suggest.ts';
+import { displayPath, fileError, isInside } from '../errors/file-error.ts';
+import { suggest } from '../errors/suggest.ts';
+import { codeOf, quote, UserError, withLocation } from '../errors/user-error.ts';
 import { compareText } from '../text/names.ts';
-import { loadProfile, type Profile, type ProfileNotes } from './profile.ts';
+import { loadProfile, type Profile, type ProfileNotes } from './profile/profile.ts';
 import type { Settings } from './settings.ts';
 
-/** A file in the profiles folder: its profile, or why it has none. */
+/** A file in the profiles directory: its profile, or why it has none. */
 export interface ProfileEntry extends ProfileNotes {
   profile?: Profile;
   error?: unknown;
@@ -24,24 +24,26 @@ export function isProfileFile(fileName: string): boolean {
   return PROFILE_FILE.test(fileName);
 }
 
-/** Reads every profile, even for a run that builds a few: they share one output folder. */
+/** Reads every profile, even for a run that builds a few: they share one output directory. */
 export function loadProject(settings: Settings): Project {
-  const entries = listProfiles(settings.profilesFolder);
+  const entries = listProfiles(settings.profilesDirectory);
   entries.forEach((entry, position) => {
-    const twin = [entries[position - 1], entries[position + 1]].find((other) => other?.name === entry.name);
+    const duplicate = [entries[position - 1], entries[position + 1]].find(
+      (other) => other?.name === entry.name,
+    );
     try {
-      if (twin) {
-        throw new Problem(`${displayPath(twin.path)} has the same name.`, {
-          remedy: 'Rename or remove one.',
+      if (duplicate) {
+        throw new UserError(`${displayPath(duplicate.path)} has the same name.`, {
+          hint: 'Rename or remove one.',
         });
       }
       entry.profile = loadProfile(entry, settings);
     } catch (error) {
-      entry.error = placed(error, { file: displayPath(entry.path) });
+      entry.error = withLocation(error, { file: displayPath(entry.path) });
     }
   });
   const project = { settings, entries };
-  refuseSecretsInOutput(project);
+  assertNoSecretsInOutput(project);
   return project;
 }
 
@@ -49,10 +51,10 @@ export function loadProject(settings: Settings): Project {
 export function selectEntries({ entries, settings }: Project, names: readonly string[]): ProfileEntry[] {
   if (entries.length === 0) {
     const isBelowProject =
-      !existsSync(settings.configPath) && existsSync(join(settings.folder, '../rssgen.yaml'));
-    throw new Problem(`There are no profiles in ${displayPath(settings.profilesFolder)}.`, {
-      remedy: isBelowProject
-        ? 'The folder above holds a project. Run rssgen there.'
+      !existsSync(settings.configPath) && existsSync(join(settings.directory, '../rssgen.yaml'));
+    throw new UserError(`There are no profiles in ${displayPath(settings.profilesDirectory)}.`, {
+      hint: isBelowProject
+        ? 'The directory above holds a project. Run rssgen there.'
         : 'Add a NAME.yaml there, run "rssgen init" for an example, or name a project’s rssgen.yaml with --config.',
     });
   }
@@ -62,10 +64,10 @@ export function selectEntries({ entries, settings }: Project, names: readonly st
     names.map((typed) => {
       const name = [typed, basename(typed).replace(/\.ya?ml$/i, '')].find((form) => known.includes(form));
       if (name !== undefined) return name;
-      throw new Problem(
-        `There is no profile named ${quote(typed)} in ${displayPath(settings.profilesFolder)}.`,
+      throw new UserError(
+        `There is no profile named ${quote(typed)} in ${displayPath(settings.profilesDirectory)}.`,
         {
-          remedy: suggest(typed, known, 'The profiles are'),
+          hint: suggest(typed, known, 'The profiles are'),
         },
       );
     }),
@@ -73,19 +75,19 @@ export function selectEntries({ entries, settings }: Project, names: readonly st
   return entries.filter(({ name }) => wanted.has(name));
 }
 
-function listProfiles(folder: string): ProfileEntry[] {
+function listProfiles(directory: string): ProfileEntry[] {
   let files: Dirent[];
   try {
-    files = readdirSync(folder, { withFileTypes: true });
+    files = readdirSync(directory, { withFileTypes: true });
   } catch (error) {
     if (codeOf(error) === 'ENOENT') return [];
-    throw fileProblem('read', folder, error);
+    throw fileError('read', directory, error);
   }
   return files
     .flatMap((file): ProfileEntry[] => {
       const name = PROFILE_FILE.exec(file.name)?.[1];
-      const path = join(folder, file.name);
-      if (name === undefined || !(file.isFile() || (file.isSymbolicLink() && !leadsToFolder(path)))) {
+      const path = join(directory, file.name);
+      if (name === undefined || !(file.isFile() || (file.isSymbolicLink() && !leadsToDirectory(path)))) {
         return [];
       }
       return [{ name, path, inputs: file.isSymbolicLink() ? [realPath(path)] : [], warnings: [] }];
@@ -93,15 +95,15 @@ function listProfiles(folder: string): ProfileEntry[] {
     .sort((a, b) => compareText(a.name, b.name));
 }
 
-/** A dangling link counts as a profile that fails, so that its feed is not pruned. */
-function leadsToFolder(link: string): boolean {
+/** A broken symbolic link counts as a profile that fails, so that its feed is not pruned. */
+function leadsToDirectory(link: string): boolean {
   return existsSync(link) && statSync(link).isDirectory();
 }
 
-function refuseSecretsInOutput({ settings, entries }: Project): void {
-  const out = realPath(settings.outFolder);
+function assertNoSecretsInOutput({ settings, entries }: Project): void {
+  const out = realPath(settings.outDirectory);
   const secrets = new Set([
-    settings.profilesFolder,
+    settings.profilesDirectory,
     ...[settings.envPath, settings.configPath].filter(existsSync),
   ]);
   for (const { inputs, profile } of entries) {
@@ -110,10 +112,10 @@ function refuseSecretsInOutput({ settings, entries }: Project): void {
     for (const path of [...inputs, ...keyFiles]) if (path) secrets.add(path);
   }
   for (const path of secrets) {
-    if (!isInside(settings.outFolder, path) && !isInside(out, realPath(path))) continue;
-    throw new Problem(
-      `${displayPath(path)} lies inside the output folder ${displayPath(settings.outFolder)}, where anyone could download it.`,
-      { remedy: 'Move it out, or choose another output folder with --out or the setting out.' },
+    if (!isInside(settings.outDirectory, path) && !isInside(out, realPath(path))) continue;
+    throw new UserError(
+      `${displayPath(path)} is inside the output directory ${displayPath(settings.outDirectory)}, where anyone could download it.`,
+      { hint: 'Move it out, or choose another output directory with --out or the setting out.' },
     );
   }
 }

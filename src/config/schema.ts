@@ -1,8 +1,11 @@
 import * as v from 'valibot';
+import { MARKUPS } from '../content/markups.ts';
+import { SCHEMES } from '../database/engines.ts';
+import { FORMAT_NAMES } from '../formats/formats.ts';
+import { keysOf } from '../text/names.ts';
 
 // The one description of profiles and settings: it gives the validation, the types and the JSON Schemas.
 
-export const FORMATS = ['rss', 'atom', 'json'] as const;
 export const TLS_MODES = ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify-full'] as const;
 
 type Key<S extends v.GenericSchema> = v.OptionalSchema<
@@ -24,7 +27,7 @@ const text = v.string();
 const flag = v.boolean();
 const texts = v.array(text);
 const person = v.strictObject({ name: key(text, 'A name.'), email: key(text, 'An email address.') });
-const markup = v.picklist(['text', 'html', 'markdown', 'wordpress']);
+const markup = v.picklist(keysOf(MARKUPS));
 
 export type ElementValue = string | ElementValue[] | { [name: string]: ElementValue };
 const element: v.GenericSchema<ElementValue> = v.lazy(() => elementForms);
@@ -39,12 +42,12 @@ const tls = v.strictObject({
 });
 
 const database = v.strictObject({
-  type: key(v.picklist(['postgres', 'postgresql', 'mysql', 'mariadb', 'sqlite']), 'The engine.'),
-  host: key(text, 'The server’s name or address. Default: localhost.'),
+  type: key(v.picklist(SCHEMES), 'The engine.'),
+  host: key(text, 'The server’s host name or IP address. Default: localhost.'),
   port: key(wholeNumber(1, 65535), 'Default: 5432 or 3306.'),
-  socket: key(text, 'A Unix socket, in place of host.'),
-  user: key(text, 'The account, best one that can only SELECT.'),
-  password: key(text, 'The password as it is, with no URL encoding. Best given as ${VARIABLE}.'),
+  socket: key(text, 'A Unix socket, instead of host.'),
+  user: key(text, 'The user name. Prefer an account that can only SELECT.'),
+  password: key(text, 'The password, without URL encoding. Prefer an environment variable: ${NAME}.'),
   passwordFile: key(text, 'A file that holds the password.'),
   name: key(text, 'The database, or for SQLite its file.'),
   ssl: key(v.union([text, tls]), 'true, false, a mode, or a mapping with mode, ca, cert and key.'),
@@ -62,14 +65,14 @@ const item = v.strictObject({
   title: key(text, 'The headline.'),
   summary: key(text, 'The short text: RSS description.'),
   date: key(text, 'When it was published.'),
-  link: key(text, 'Its page. Values are percent-encoded for their place.'),
-  guid: key(text, 'Its permanent identity, by plain substitution. Default: the link.'),
+  link: key(text, 'Its page. Values are percent-encoded.'),
+  guid: key(text, 'Its permanent unique id. Values are not encoded. Default: the link.'),
   permalink: key(flag, 'Whether the guid is a URL to open. Default: when it equals the link.'),
   content: key(text, 'The full text: content:encoded.'),
   updated: key(text, 'When it last changed.'),
-  author: key(text, 'A name, an address, or Name <address>.'),
+  author: key(text, 'A name, an email address, or Name <email>.'),
   categories: key(texts, 'One template, or a list of them.'),
-  image: key(text, 'A picture’s URL.'),
+  image: key(text, 'An image URL.'),
   comments: key(text, 'The URL of its comments page.'),
   enclosure: key(v.union([text, enclosure]), 'An attached file: its URL, or url, type and length.'),
   duration: key(text, 'Podcasts: seconds, or H:MM:SS.'),
@@ -86,7 +89,7 @@ const split = v.strictObject({
   by: key(text, 'The column whose values each get a feed.'),
   title: key(text, 'Each feed’s title, with {value}. Default: the title, a colon and the value.'),
   combined: key(flag, 'Whether to write the feed of all rows too. Default: true.'),
-  separator: key(text, 'What divides several values in one text, such as a comma.'),
+  separator: key(text, 'The delimiter between several values in one column, such as a comma.'),
 });
 
 const funding = v.strictObject({ url: key(text, 'The page.'), text: key(text, 'The link’s text.') });
@@ -96,13 +99,13 @@ const podcast = v.strictObject({
   image: key(text, 'The cover: a square JPEG or PNG of 1400 to 3000 pixels. Default: the channel’s image.'),
   category: key(texts, 'Apple Podcasts categories, as Category or Category > Subcategory.'),
   explicit: key(flag, 'Whether the show holds explicit content.'),
-  owner: key(person, 'Whom directories contact.'),
+  owner: key(person, 'The contact for podcast directories.'),
   type: key(v.picklist(['episodic', 'serial']), 'Whether episodes are heard newest or oldest first.'),
   guid: key(text, 'The show’s permanent UUID. Default: made from the feed’s URL.'),
   locked: key(flag, 'Whether other hosts must refuse to import the feed.'),
-  funding: key(v.array(v.union([text, funding])), 'Where listeners can give: a URL, or url and text.'),
+  funding: key(v.array(v.union([text, funding])), 'Where listeners can donate: a URL, or url and text.'),
   complete: key(flag, 'Whether the show has ended.'),
-  newFeedUrl: key(text, 'Where the feed has moved to.'),
+  newFeedUrl: key(text, 'The feed’s new URL, if it has moved.'),
 });
 
 const SECONDS = 'must be a number of seconds, more than 0 and at most 86400';
@@ -114,7 +117,7 @@ export const profileSchema = v.strictObject({
   language: key(text, 'A language tag, such as en or pt-BR.'),
   copyright: key(text, 'A copyright notice.'),
   image: key(text, 'The URL of the feed’s logo.'),
-  author: key(v.union([text, person]), 'A name, an address, or Name <address>.'),
+  author: key(v.union([text, person]), 'A name, an email address, or Name <email>.'),
   categories: key(texts, 'The feed’s own categories.'),
   ttl: key(wholeNumber(1), 'Minutes for which readers may cache the feed.'),
   hub: key(text, 'The URL of a WebSub hub.'),
@@ -125,7 +128,7 @@ export const profileSchema = v.strictObject({
     v.pipe(v.number(), v.gtValue(0, SECONDS), v.maxValue(86_400, SECONDS)),
     'Seconds for connecting, and for the query. Default: 30.',
   ),
-  timezone: key(text, 'The zone of dates that carry none, such as Europe/Berlin. Default: UTC.'),
+  timezone: key(text, 'The time zone of dates that have none, such as Europe/Berlin. Default: UTC.'),
   dateOrder: key(v.picklist(['mdy', 'dmy']), 'How to read a date such as 4/5/2004.'),
   item: key(item, 'A template for each field: text with {column} or {0}.'),
   markup: key(
@@ -136,12 +139,15 @@ export const profileSchema = v.strictObject({
     }),
     'What the title, summary and content columns hold.',
   ),
-  sanitize: key(flag, 'false keeps HTML as it is, but for URLs made absolute. Default: true.'),
+  sanitize: key(flag, 'false keeps HTML unchanged, except that URLs are made absolute. Default: true.'),
   limit: key(wholeNumber(1), 'Keep the first N items.'),
   minItems: key(wholeNumber(0), 'Fail, and keep the live feed, when there are fewer items.'),
-  future: key(v.picklist(['hold', 'include']), 'What to do with rows dated ahead. Default: hold.'),
-  formats: key(v.pipe(v.array(v.picklist(FORMATS)), v.minLength(1, 'must name a format')), 'Default: rss.'),
-  file: key(text, 'The RSS file’s path inside the output folder. Default: NAME.rss.'),
+  future: key(v.picklist(['hold', 'include']), 'What to do with rows with a future date. Default: hold.'),
+  formats: key(
+    v.pipe(v.array(v.picklist(FORMAT_NAMES)), v.minLength(1, 'must name a format')),
+    'Default: rss.',
+  ),
+  file: key(text, 'The RSS file’s path inside the output directory. Default: NAME.rss.'),
   split: key(v.union([text, split]), 'A column: each of its values gets a feed.'),
   podcast: key(podcast, 'Makes the feed a podcast.'),
   namespaces: key(v.record(text, text), 'XML prefixes and their URIs, for elements.'),
@@ -156,17 +162,17 @@ const index = v.strictObject({
 
 const publish = v.strictObject({
   url: key(text, 's3://bucket/prefix'),
-  endpoint: key(text, 'The URL of an S3 service other than Amazon’s.'),
+  endpoint: key(text, 'The URL of an S3-compatible service.'),
   region: key(text, 'Default: from the AWS settings, or else us-east-1.'),
   cacheControl: key(text, 'The Cache-Control header of every file. Default: public, max-age=300.'),
 });
 
 export const settingsSchema = v.strictObject({
-  profiles: key(text, 'The folder of profiles. Default: profiles.'),
-  out: key(text, 'The output folder. Default: out.'),
-  baseUrl: key(text, 'Where the output folder is served. Gives each feed its self link.'),
+  profiles: key(text, 'The directory of profiles. Default: profiles.'),
+  out: key(text, 'The output directory. Default: out.'),
+  baseUrl: key(text, 'The public URL of the output directory, used for each feed’s self link.'),
   schedule: key(text, 'When cron and watch build. Default: */15 * * * *.'),
-  scheduleTimezone: key(text, 'The zone of the schedule. Default: UTC.'),
+  scheduleTimezone: key(text, 'The time zone of the schedule. Default: UTC.'),
   concurrency: key(wholeNumber(1, 1000), 'How many feeds build at once. Default: 8.'),
   index: key(v.union([flag, index]), 'The home page and OPML file: false, or their title and description.'),
   publish: key(v.union([text, publish]), 'Where publish uploads: s3://bucket/prefix, or a mapping.'),
@@ -177,6 +183,5 @@ export type ProfileKeys = v.InferOutput<typeof profileSchema>;
 export type SettingsKeys = v.InferOutput<typeof settingsSchema>;
 export type DatabaseKeys = v.InferOutput<typeof database>;
 export type ItemKeys = v.InferOutput<typeof item>;
-export type Markup = v.InferOutput<typeof markup>;
-export type FormatName = (typeof FORMATS)[number];
+
 export type TlsMode = (typeof TLS_MODES)[number];

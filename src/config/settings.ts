@@ -1,43 +1,31 @@
 import { existsSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { displayPath } from '../diagnostics/file-problem.ts';
-import { Problem, quote, type Place } from '../diagnostics/problem.ts';
-import type { Warning } from '../diagnostics/warning.ts';
+import { displayPath } from '../errors/file-error.ts';
+import { propertyOf, quote, UserError, type SourceLocation } from '../errors/user-error.ts';
+import type { Warning } from '../errors/warning.ts';
 import { cleanText } from '../text/clean.ts';
 import { webUrl } from '../text/url.ts';
-import { readConfigFile, type ConfigFile } from './config-file.ts';
 import { parseEnvFile, type Environment } from './env-file.ts';
-import { Origins } from './origins.ts';
+import { OPTIONS, type Option, type OptionName, type OptionValues } from './options.ts';
 import { settingsSchema, type ProfileKeys, type SettingsKeys } from './schema.ts';
 import { readTextFile } from './text-file.ts';
+import { readConfigFile, type ConfigFile } from './yaml/config-file.ts';
+import { Origins } from './yaml/origins.ts';
 
-/** What flags say. They beat `RSSGEN_*` variables, which beat the file. */
-export interface Overrides {
-  config?: string;
-  profiles?: string;
-  out?: string;
-  baseUrl?: string;
-  concurrency?: number | string;
-  schedule?: string;
-  scheduleTimezone?: string;
-  publishUrl?: string;
-  endpoint?: string;
-}
-
-/** A value, and where to send the user if it is wrong. */
+/** A value, with its location for error messages. */
 export interface Setting {
   text: string;
-  place: Place;
+  location: SourceLocation;
 }
 
 export interface Settings {
-  folder: string;
+  directory: string;
   /** Where the settings and `.env` are, or would be. */
   configPath: string;
   envPath: string;
   environment: Environment;
-  profilesFolder: string;
-  outFolder: string;
+  profilesDirectory: string;
+  outDirectory: string;
   /** Ends in a slash. */
   baseUrl?: string;
   concurrency: number;
@@ -49,71 +37,71 @@ export interface Settings {
   warnings: Warning[];
 }
 
-function findConfig(overrides: Overrides): { path: string; required: boolean } {
-  const named = overrides.config ?? (process.env.RSSGEN_CONFIG || undefined);
+function findConfig(overrides: OptionValues): { path: string; required: boolean } {
+  const named = overrides.config ?? (process.env[OPTIONS.config.env] || undefined);
   if (named !== undefined && existsSync(named) && statSync(named).isDirectory()) {
-    throw new Problem(`${quote(named)} is a folder, not a settings file.`, {
-      remedy: `Name the file in it: --config ${join(named, 'rssgen.yaml')}`,
+    throw new UserError(`${quote(named)} is a directory, not a settings file.`, {
+      hint: `Name the file in it: --config ${join(named, 'rssgen.yaml')}`,
     });
   }
   if (named !== undefined) return { path: resolve(named), required: true };
   return { path: resolve(['rssgen.yaml', 'rssgen.yml'].find(existsSync) ?? 'rssgen.yaml'), required: false };
 }
 
-export function loadSettings(overrides: Overrides): Settings {
+export function loadSettings(overrides: OptionValues): Settings {
   const warnings: Warning[] = [];
   const config = findConfig(overrides);
-  const folder = dirname(config.path);
-  const envPath = join(folder, '.env');
+  const directory = dirname(config.path);
+  const envPath = join(directory, '.env');
   const secrets = existsSync(envPath)
     ? parseEnvFile(readTextFile(envPath, warnings), displayPath(envPath))
     : {};
   const environment: Environment = { ...secrets, ...process.env };
   const { keys, origins }: ConfigFile<SettingsKeys> =
     config.required || existsSync(config.path)
-      ? readConfigFile(config.path, settingsSchema, { folder, environment }, warnings)
-      : { keys: {}, origins: new Origins({ place: { file: 'rssgen.yaml' }, folder }, folder) };
+      ? readConfigFile(config.path, settingsSchema, { directory, environment }, warnings)
+      : { keys: {}, origins: new Origins({ location: { file: 'rssgen.yaml' }, directory }, directory) };
 
-  const fromFile = (key: string, value: string | number | undefined): Setting | undefined => {
-    const text = String(value ?? '').trim();
-    return text ? { text, place: origins.placeOf(key) } : undefined;
-  };
-  const pick = (
-    name: keyof Overrides,
-    value: string | number | undefined,
-    key: string = name,
-  ): Setting | undefined => {
-    const words = name.replace(/[A-Z]/g, '-$&');
-    const variable = `RSSGEN_${words.replaceAll('-', '_').toUpperCase()}`;
-    const flag = name === 'publishUrl' ? 'publish' : `--${words.toLowerCase()}`;
-    if (overrides[name] !== undefined) return { text: String(overrides[name]), place: { file: flag } };
-    if (environment[variable]) return { text: environment[variable], place: { file: variable } };
-    return fromFile(key, value);
-  };
-  const pickFolder = (name: 'profiles' | 'out'): string => {
-    const setting = pick(name, keys[name]);
-    if (setting?.text === '') throw new Problem('This needs a folder.', { place: setting.place });
-    return resolve(overrides[name] === undefined ? folder : '.', setting?.text ?? name);
-  };
   const publish = typeof keys.publish === 'string' ? { url: keys.publish } : (keys.publish ?? {});
+  const fromFile = (key: string): Setting | undefined => {
+    const value = key.split('.').reduce<unknown>(propertyOf, { ...keys, publish });
+    const text = typeof value === 'string' || typeof value === 'number' ? String(value).trim() : '';
+    return text ? { text, location: origins.locationOf(key) } : undefined;
+  };
+  // Options take precedence over environment variables, and those over rssgen.yaml.
+  const pick = (name: OptionName): Setting | undefined => {
+    const { flag, env, setting }: Option = OPTIONS[name];
+    const value = overrides[name];
+    if (value !== undefined && typeof value !== 'boolean') {
+      // The publish command takes its URL as an argument.
+      return { text: String(value), location: { file: name === 'publish' ? name : flag.replace(/ .*/, '') } };
+    }
+    if (env && environment[env]) return { text: environment[env], location: { file: env } };
+    return setting && fromFile(setting);
+  };
+  const pickDirectory = (name: 'profiles' | 'out'): string => {
+    const setting = pick(name);
+    if (setting?.text === '') throw new UserError('This needs a directory.', { location: setting.location });
+    return resolve(overrides[name] === undefined ? directory : '.', setting?.text ?? name);
+  };
 
   return {
-    folder,
+    directory,
     configPath: config.path,
     envPath,
     environment,
-    profilesFolder: pickFolder('profiles'),
-    outFolder: pickFolder('out'),
-    baseUrl: readBaseUrl(pick('baseUrl', keys.baseUrl)),
-    concurrency: readConcurrency(pick('concurrency', keys.concurrency)),
-    schedule: pick('schedule', keys.schedule),
-    scheduleTimezone: pick('scheduleTimezone', keys.scheduleTimezone),
+    profilesDirectory: pickDirectory('profiles'),
+    outDirectory: pickDirectory('out'),
+    baseUrl: readBaseUrl(pick('baseUrl')),
+    concurrency: readConcurrency(pick('concurrency')),
+    schedule: pick('schedule'),
+    scheduleTimezone: pick('scheduleTimezone'),
     index: readIndex(keys.index),
     publish: {
-      url: pick('publishUrl', publish.url, 'publish.url'),
-      endpoint: pick('endpoint', publish.endpoint, 'publish.endpoint'),
+      url: pick('publish'),
+      endpoint: pick('endpoint'),
       region: publish.region,
-      cacheControl: fromFile('publish.cacheControl', publish.cacheControl),
+      cacheControl: fromFile('publish.cacheControl'),
     },
     defaults: { keys: keys.defaults ?? {}, origins },
     warnings,
@@ -124,11 +112,11 @@ function readBaseUrl(setting: Setting | undefined): string | undefined {
   if (!setting) return undefined;
   const url = webUrl(setting.text);
   if (url === undefined || /[?#]|^\w+:\/\/[^/]*@/.test(url)) {
-    throw new Problem(
-      `baseUrl must be an http or https URL with no login, ? or #, not ${quote(setting.text)}.`,
+    throw new UserError(
+      `baseUrl must be an http or https URL with no credentials, query string or fragment, not ${quote(setting.text)}.`,
       {
-        place: setting.place,
-        remedy: 'Give the address of the output folder, such as https://example.org/feeds/.',
+        location: setting.location,
+        hint: 'Use the public URL of the output directory, such as https://example.org/feeds/.',
       },
     );
   }
@@ -138,8 +126,8 @@ function readBaseUrl(setting: Setting | undefined): string | undefined {
 function readConcurrency(setting: Setting | undefined): number {
   if (!setting) return 8;
   if (/^([1-9]\d{0,2}|1000)$/.test(setting.text)) return Number(setting.text);
-  throw new Problem(`concurrency must be a whole number from 1 to 1000, not ${quote(setting.text)}.`, {
-    place: setting.place,
+  throw new UserError(`concurrency must be a whole number from 1 to 1000, not ${quote(setting.text)}.`, {
+    location: setting.location,
   });
 }
 

@@ -1,8 +1,8 @@
 import { readFileSync, statSync } from 'node:fs';
-import { displayPath, fileProblem } from '../diagnostics/file-problem.ts';
-import { formatSize, LIMITS } from '../diagnostics/limits.ts';
-import { Problem } from '../diagnostics/problem.ts';
-import { warning, type Warning } from '../diagnostics/warning.ts';
+import { displayPath, fileError } from '../errors/file-error.ts';
+import { formatSize, LIMITS } from '../errors/limits.ts';
+import { UserError } from '../errors/user-error.ts';
+import { warning, type Warning } from '../errors/warning.ts';
 import { withUnixLineEnds } from '../text/clean.ts';
 import { decode } from '../text/decode.ts';
 
@@ -10,11 +10,11 @@ export function readSmallFile(path: string): Buffer {
   try {
     if (statSync(path).size <= LIMITS.configBytes) return readFileSync(path);
   } catch (error) {
-    throw fileProblem('read', path, error);
+    throw fileError('read', path, error);
   }
-  throw new Problem(`This file is over the limit of ${formatSize(LIMITS.configBytes)}.`, {
-    place: { file: displayPath(path) },
-    remedy: 'Check that it is the file you meant, and shorten it.',
+  throw new UserError(`This file is over the limit of ${formatSize(LIMITS.configBytes)}.`, {
+    location: { file: displayPath(path) },
+    hint: 'Check that it is the file you meant, and shorten it.',
   });
 }
 
@@ -22,9 +22,9 @@ export function readSmallFile(path: string): Buffer {
 export function readTextFile(path: string, warnings: Warning[]): string {
   const { text, guessed } = decode(readSmallFile(path));
   if (text.includes('\0')) {
-    throw new Problem('This file is not text in an encoding that rssgen reads.', {
-      place: { file: displayPath(path) },
-      remedy: 'Save it as UTF-8.',
+    throw new UserError('This file is not text in an encoding that rssgen reads.', {
+      location: { file: displayPath(path) },
+      hint: 'Save it as UTF-8.',
     });
   }
   if (guessed) {

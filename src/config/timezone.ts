@@ -1,12 +1,12 @@
-import { Problem, quote, type Place } from '../diagnostics/problem.ts';
+import { quote, UserError, type SourceLocation } from '../errors/user-error.ts';
 
 const known = new Set(['UTC']);
 
-export function checkTimezone(zone: string, place?: Place): string {
+export function checkTimezone(zone: string, location?: SourceLocation): string {
   if (!known.has(zone) && !isNamedZone(zone)) {
-    throw new Problem(`${quote(zone)} is not a time zone.`, {
-      place,
-      remedy: 'Give an IANA name, such as Europe/Berlin, America/New_York or UTC.',
+    throw new UserError(`${quote(zone)} is not a time zone.`, {
+      location,
+      hint: 'Use an IANA name, such as Europe/Berlin, America/New_York or UTC.',
     });
   }
   known.add(zone);

@@ -1,8 +1,9 @@
-import { planRun, refusal, runPlan, type Plan } from '../build/builder.ts';
-import type { Report } from '../build/report.ts';
-import type { RunOptions } from '../build/run.ts';
 import { Databases } from '../database/databases.ts';
-import { Inputs } from './inputs.ts';
+import { startupFailure } from '../pipeline/assemble-report.ts';
+import { planRun, type RunOptions, type RunPlan } from '../pipeline/plan.ts';
+import type { Report } from '../pipeline/report.ts';
+import { runPlan } from '../pipeline/run.ts';
+import { InputSnapshot } from './input-snapshot.ts';
 import type { Preview } from './preview.ts';
 import { resolveSchedule, startSchedule, type Schedule } from './schedule.ts';
 import type { Watcher } from './watcher.ts';
@@ -10,7 +11,7 @@ import type { Watcher } from './watcher.ts';
 export interface DaemonOptions extends RunOptions {
   signal: AbortSignal;
   watch?: boolean;
-  poll?: boolean;
+
   servePort?: number;
 }
 
@@ -21,22 +22,22 @@ export interface DaemonEvents {
   onWatchError(error: unknown): void;
 }
 
-/** `cron` and `watch`: one loop, so runs never overlap. What falls due during a run is done right after it. */
+/** `cron` and `watch`: one loop, so runs never overlap. A trigger during a run starts another right after it. */
 export class Daemon {
   readonly #options: DaemonOptions;
   readonly #events: DaemonEvents;
   readonly #databases = new Databases();
-  #plan: Plan;
+  #plan: RunPlan;
   /** The inputs as the last build saw them, and as the last attempt to plan one did. */
-  #built: Inputs | undefined;
-  #seen: Inputs | undefined;
+  #built: InputSnapshot | undefined;
+  #seen: InputSnapshot | undefined;
   #watcher: Watcher | undefined;
   #schedule: { key: string; stop: () => void } | undefined;
   #isTickDue = true;
-  #isStirred = false;
+  #isChangePending = false;
   #wake = (): void => undefined;
 
-  /** Throws on what would never work, such as a bad schedule. Later, the same faults fail one run. */
+  /** Throws on invalid configuration, such as a bad schedule. Once started, such an error only fails one run. */
   constructor(options: DaemonOptions, events: DaemonEvents) {
     this.#options = options;
     this.#events = events;
@@ -54,7 +55,7 @@ export class Daemon {
     });
     try {
       while (!signal.aborted) {
-        if (this.#isTickDue || this.#isStirred) await this.#turn();
+        if (this.#isTickDue || this.#isChangePending) await this.#turn();
         else await new Promise<void>((wake) => (this.#wake = wake));
       }
     } finally {
@@ -66,13 +67,13 @@ export class Daemon {
 
   async #turn(): Promise<void> {
     const isTick = this.#isTickDue;
-    this.#isTickDue = this.#isStirred = false;
+    this.#isTickDue = this.#isChangePending = false;
     if (isTick || this.#seen?.hasChanged()) {
       const report = await this.#build(isTick).catch((error: unknown) => {
-        if (this.#watcher) this.#seen = new Inputs(this.#plan.project);
-        // Whatever mends it builds every feed, so that the last report is not left an error.
+        if (this.#watcher) this.#seen = new InputSnapshot(this.#plan.project);
+        // Rebuild every feed once the error is fixed, so that the latest report is a successful one.
         this.#built = undefined;
-        return refusal(error, this.#options.verbose);
+        return startupFailure(error, this.#options.verbose);
       });
       if (report && !this.#options.signal.aborted) this.#events.onReport(report);
     }
@@ -80,15 +81,15 @@ export class Daemon {
   }
 
   async #build(isTick: boolean): Promise<Report | undefined> {
-    // Looked at before they are read, so that an edit made in between counts as a change.
-    const before = this.#watcher && new Inputs(this.#plan.project);
+    // Take the snapshot before reading the files, so that an edit made in between counts as a change.
+    const before = this.#watcher && new InputSnapshot(this.#plan.project);
     const plan = planRun(this.#options);
     this.#keepSchedule(resolveSchedule(plan.project.settings));
     const earlier = { inputs: this.#built, entries: this.#plan.entries };
     this.#plan = plan;
     if (!before) return runPlan(plan, this.#options, this.#databases);
 
-    const inputs = new Inputs(plan.project, before);
+    const inputs = new InputSnapshot(plan.project, before);
     this.#built = this.#seen = inputs;
     const entries = plan.entries.filter(
       ({ name }) => isTick || !earlier.inputs || inputs.differsFrom(earlier.inputs, name),
@@ -111,7 +112,7 @@ export class Daemon {
 
   async #serve(port: number): Promise<Preview> {
     const { startPreview } = await import('./preview.ts');
-    const preview = await startPreview(port, () => this.#plan.project.settings.outFolder);
+    const preview = await startPreview(port, () => this.#plan.project.settings.outDirectory);
     this.#events.onServing(preview.url);
     return preview;
   }
@@ -119,8 +120,8 @@ export class Daemon {
   async #createWatcher(): Promise<Watcher> {
     const { Watcher } = await import('./watcher.ts');
     return new Watcher(this.#options.poll ?? false, {
-      onStir: () => {
-        this.#isStirred = true;
+      onChange: () => {
+        this.#isChangePending = true;
         this.#wake();
       },
       onError: (error) => {

@@ -4,10 +4,11 @@ import type { AddressInfo } from 'node:net';
 import { extname, join } from 'node:path';
 import send from 'send';
 import { realPath } from '../config/project.ts';
-import { isInside } from '../diagnostics/file-problem.ts';
-import { codeOf, messageOf, Problem, propertyOf } from '../diagnostics/problem.ts';
-import { contentType, FEED_FORMATS, HTML_TYPE, OPML_TYPE, sniffFormat } from '../formats/formats.ts';
-import { readHead } from '../output/output-folder.ts';
+import { isInside } from '../errors/file-error.ts';
+import { codeOf, messageOf, propertyOf, UserError } from '../errors/user-error.ts';
+import { detectFormat, FORMATS } from '../formats/formats.ts';
+import { readHead } from '../output/output-directory.ts';
+import { contentType, HTML_TYPE, OPML_TYPE } from '../text/media-type.ts';
 import { decodeLeniently } from '../text/url.ts';
 
 export interface Preview {
@@ -15,17 +16,17 @@ export interface Preview {
   close(): void;
 }
 
-/** Serves the output folder on loopback. `folder` is asked each time, since the settings may change. */
-export async function startPreview(port: number, folder: () => string): Promise<Preview> {
+/** Serves the output directory on loopback. `directory` is asked each time, since the settings may change. */
+export async function startPreview(port: number, directory: () => string): Promise<Preview> {
   const server = createServer((request, response) => {
-    serve(folder(), request, response);
+    serve(directory(), request, response);
   });
   try {
     await once(server.listen(port, '127.0.0.1'), 'listening');
   } catch (error) {
     const cause = codeOf(error) === 'EADDRINUSE' ? 'it is in use' : messageOf(error);
-    throw new Problem(`Cannot serve on port ${port}: ${cause}.`, {
-      remedy: 'Give another port: --serve 8081.',
+    throw new UserError(`Cannot serve on port ${port}: ${cause}.`, {
+      hint: 'Use another port: --serve 8081.',
       cause: error,
     });
   }
@@ -52,7 +53,7 @@ function serve(root: string, request: IncomingMessage, response: ServerResponse)
   } else {
     send(request, path, { root, dotfiles: 'ignore' })
       .on('headers', (_: unknown, served: string) => {
-        const type = mediaTypeOf(served);
+        const type = servedTypeOf(served);
         if (type) response.setHeader('Content-Type', contentType(type));
       })
       .on('directory', () => {
@@ -66,9 +67,9 @@ function serve(root: string, request: IncomingMessage, response: ServerResponse)
 }
 
 /** The types that `publish` gives. `send` knows those of any other file. */
-function mediaTypeOf(file: string): string | undefined {
+function servedTypeOf(file: string): string | undefined {
   const head = readHead(file)?.toString() ?? '';
   if (extname(file) === '.opml') return OPML_TYPE;
-  if (/<!-- rssgen profile=|"_rssgen":/.test(head)) return FEED_FORMATS[sniffFormat(head)].mediaType;
+  if (/<!-- rssgen profile=|"_rssgen":/.test(head)) return FORMATS[detectFormat(head) ?? 'rss'].mediaType;
   return extname(file) === '.html' ? HTML_TYPE : undefined;
 }

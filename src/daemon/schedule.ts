@@ -1,26 +1,25 @@
 import { createTask, validateDetailed } from 'node-cron';
 import type { Settings } from '../config/settings.ts';
 import { checkTimezone } from '../config/timezone.ts';
-import { Problem, quote } from '../diagnostics/problem.ts';
+import { quote, UserError } from '../errors/user-error.ts';
 
 export interface Schedule {
   expression: string;
   timezone: string;
 }
 
-const silence = (): void => undefined;
+const noop = (): void => undefined;
 
 export function resolveSchedule({ schedule, scheduleTimezone }: Settings): Schedule {
   const expression = schedule?.text.trim().replace(/\s+/g, ' ') ?? '*/15 * * * *';
   const [fault] = alternatives(expression).flatMap((each) => validateDetailed(each).errors);
   if (fault) {
-    throw new Problem(`The schedule ${quote(expression)} cannot be used: ${fault.message}.`, {
-      place: schedule?.place,
-      remedy:
-        'Give five cron fields, or six with seconds first, in quotes: "*/15 * * * *" is every 15 minutes.',
+    throw new UserError(`The schedule ${quote(expression)} cannot be used: ${fault.message}.`, {
+      location: schedule?.location,
+      hint: 'Use five cron fields, or six with seconds first, in quotes: "*/15 * * * *" is every 15 minutes.',
     });
   }
-  return { expression, timezone: checkTimezone(scheduleTimezone?.text ?? 'UTC', scheduleTimezone?.place) };
+  return { expression, timezone: checkTimezone(scheduleTimezone?.text ?? 'UTC', scheduleTimezone?.location) };
 }
 
 /** Calls `onTick` on the schedule, until the function that it returns is called. */
@@ -30,10 +29,10 @@ export function startSchedule({ expression, timezone }: Schedule, onTick: () => 
     if (date.getTime() > lastTick) onTick();
     lastTick = date.getTime();
   };
-  const logger = { info: silence, warn: silence, error: silence, debug: silence };
+  const logger = { info: noop, warn: noop, error: noop, debug: noop };
   const tasks = alternatives(expression).map((each) => createTask(each, tick, { timezone, logger }));
   for (const task of tasks) {
-    // node-cron drops a tick that is over a second late, as after a busy spell or a sleep.
+    // node-cron drops a tick that is over a second late, as after a blocked event loop or a suspend.
     task.on('execution:missed', onTick);
     void task.start();
   }

@@ -1,26 +1,13 @@
-import { CompiledQuery, type Kysely } from 'kysely';
-import type { ModuleSource, Source } from '../config/source.ts';
+import type { Kysely } from 'kysely';
+import type { BuiltInSource } from '../config/connection/source.ts';
 import { DialectModules } from './dialect-modules.ts';
-import { createKysely } from './driver.ts';
-import type { Batch, Engine, ReadOptions } from './engine.ts';
+import { loadConnector } from './engines.ts';
+import { createKysely, streamRaw } from './kysely-driver.ts';
 import { Pool } from './pool.ts';
-import { RowMeter } from './row-meter.ts';
+import { ResultLimits } from './result-limits.ts';
+import type { Batch, ReadOptions } from './session.ts';
 
-export type BuiltInSource = Exclude<Source, ModuleSource>;
-
-/** A driver is loaded only when a profile needs it. */
-async function loadEngine(source: BuiltInSource): Promise<Engine> {
-  switch (source.engine) {
-    case 'postgres':
-      return (await import('./postgres.ts')).postgresEngine(source);
-    case 'mysql':
-      return (await import('./mysql.ts')).mysqlEngine(source);
-    case 'sqlite':
-      return (await import('./sqlite.ts')).sqliteEngine();
-  }
-}
-
-/** The one door to every database. */
+/** Runs queries on any source, with one connection pool for each database. */
 export class Databases {
   readonly #pools = new Map<string, Promise<Pool>>();
   readonly #modules = new DialectModules();
@@ -28,14 +15,13 @@ export class Databases {
   /** Runs a query read-only, within the limits. Leaving the loop early stops it. */
   async *read(sql: string, options: ReadOptions): AsyncGenerator<Batch, void> {
     const { source } = options;
-    const meter = new RowMeter();
+    const limits = new ResultLimits();
     const batches =
       source.engine === 'module'
         ? [await this.#modules.read(source, sql, options)]
-        : (await this.kysely({ ...options, source })).getExecutor().stream(CompiledQuery.raw(sql), 1);
-    for await (const result of batches) {
-      const batch = result as Batch;
-      meter.measure(batch);
+        : streamRaw(await this.kysely({ ...options, source }), sql);
+    for await (const batch of batches) {
+      limits.measure(batch);
       yield batch;
     }
   }
@@ -43,7 +29,7 @@ export class Databases {
   async kysely(options: ReadOptions & { source: BuiltInSource }): Promise<Kysely<unknown>> {
     const { source } = options;
     const key = source.engine === 'sqlite' ? source.engine : JSON.stringify(source);
-    const pool = this.#pools.get(key) ?? loadEngine(source).then((engine) => new Pool(engine));
+    const pool = this.#pools.get(key) ?? loadConnector(source).then((connector) => new Pool(connector));
     this.#pools.set(key, pool);
     return createKysely(await pool, options);
   }

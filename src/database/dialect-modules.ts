@@ -1,14 +1,14 @@
 import { statSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { CompiledQuery, Kysely, type Dialect } from 'kysely';
-import type { ModuleSource } from '../config/source.ts';
+import type { ModuleSource } from '../config/connection/source.ts';
 import { withEnvironment } from '../config/with-environment.ts';
-import { displayPath, fileProblem } from '../diagnostics/file-problem.ts';
-import { messageOf, Problem, propertyOf } from '../diagnostics/problem.ts';
-import { redact } from '../diagnostics/redact.ts';
-import { queryPatience } from './driver.ts';
-import { QueryProblem, type Batch, type ReadOptions } from './engine.ts';
-import { Patience } from './patience.ts';
+import { displayPath, fileError } from '../errors/file-error.ts';
+import { redact } from '../errors/redact.ts';
+import { messageOf, propertyOf, UserError } from '../errors/user-error.ts';
+import { Deadline } from './deadline.ts';
+import { queryDeadline } from './kysely-driver.ts';
+import { QueryError, type Batch, type ReadOptions } from './session.ts';
 
 type Loaded = Kysely<unknown>;
 
@@ -20,18 +20,18 @@ export class DialectModules {
   readonly #loaded = new Map<string, { modified: number; db: Promise<Loaded> }>();
 
   async read(source: ModuleSource, sql: string, options: ReadOptions): Promise<Batch> {
-    const patience = queryPatience(options);
+    const deadline = queryDeadline(options);
     try {
-      const db = await patience.wait(this.#load(source));
+      const db = await deadline.wait(this.#load(source));
       const query = db.executeQuery<Record<string, unknown>>(CompiledQuery.raw(sql));
-      const { rows } = await patience.wait(query);
+      const { rows } = await deadline.wait(query);
       return { columns: Object.keys(rows[0] ?? {}), rows: rows.map((row) => Object.values(row)) };
     } catch (error) {
-      if (!(error instanceof Problem)) {
-        throw new QueryProblem(
-          `The dialect ${displayPath(source.path)} failed: ${ownWords(error, source)}.`,
+      if (!(error instanceof UserError)) {
+        throw new QueryError(
+          `The dialect ${displayPath(source.path)} failed: ${dialectMessage(error, source)}.`,
           {
-            remedy: 'Check the query, and the connection that the module makes.',
+            hint: 'Check the query, and the connection that the module makes.',
             cause: error,
           },
         );
@@ -50,7 +50,7 @@ export class DialectModules {
     try {
       modified = statSync(source.path).mtimeMs;
     } catch (error) {
-      throw fileProblem('read', source.path, error);
+      throw fileError('read', source.path, error);
     }
     const known = this.#loaded.get(source.path);
     if (known?.modified === modified) return known.db;
@@ -63,7 +63,7 @@ export class DialectModules {
     const destroyed = this.#loaded.get(path)?.db.then((db) => db.destroy());
     this.#loaded.delete(path);
     if (destroyed) {
-      await new Patience(CLOSE_SECONDS, undefined, () => new Error()).wait(destroyed).catch(() => undefined);
+      await new Deadline(CLOSE_SECONDS, undefined, () => new Error()).wait(destroyed).catch(() => undefined);
     }
   }
 }
@@ -79,20 +79,20 @@ async function importDialect(source: ModuleSource): Promise<Loaded> {
       'default',
     );
   } catch (error) {
-    throw new Problem(`Cannot load the dialect ${file}: ${ownWords(error, source)}.`, {
-      remedy: 'Mend the module, and install the packages that it imports beside it.',
+    throw new UserError(`Cannot load the dialect ${file}: ${dialectMessage(error, source)}.`, {
+      hint: 'Fix the module, and install the packages that it imports beside it.',
       cause: error,
     });
   }
   if (typeof propertyOf(dialect, 'createDriver') === 'function') {
     return new Kysely({ dialect: dialect as Dialect });
   }
-  throw new Problem(`The default export of ${file} is not a Kysely dialect.`, {
-    remedy: 'End it with: export default new SomeDialect({ ... });',
+  throw new UserError(`The default export of ${file} is not a Kysely dialect.`, {
+    hint: 'End it with: export default new SomeDialect({ ... });',
   });
 }
 
-function ownWords(error: unknown, { environment }: ModuleSource): string {
+function dialectMessage(error: unknown, { environment }: ModuleSource): string {
   const names = Object.keys(environment).filter((name) => /PASS|SECRET|TOKEN|_PWD$/i.test(name));
   return redact(
     messageOf(error),

@@ -1,26 +1,26 @@
-import { Problem } from '../diagnostics/problem.ts';
-import type { Engine, ReadOptions, Session } from './engine.ts';
-import { Patience } from './patience.ts';
-import { addressOf, TooManyConnections } from './server-problem.ts';
+import { UserError } from '../errors/user-error.ts';
+import { Deadline } from './deadline.ts';
+import { describeSource, TooManyConnections } from './network/server-error.ts';
+import type { Connector, ReadOptions, Session } from './session.ts';
 
 /** The few sessions that all profiles on one database share during a run. */
 export class Pool {
-  readonly engine: Engine;
+  readonly connector: Connector;
   readonly #idle: Session[] = [];
   readonly #waiting: (() => void)[] = [];
   #size: number;
-  #lent = 0;
-  /** The longest timeout that the server has let pass in silence. */
-  #silentFor = 0;
+  #inUse = 0;
+  /** The longest connection timeout that has expired in this run. */
+  #longestTimeout = 0;
 
-  constructor(engine: Engine) {
-    this.engine = engine;
-    this.#size = engine.poolSize;
+  constructor(connector: Connector) {
+    this.connector = connector;
+    this.#size = connector.poolSize;
   }
 
   async acquire(options: ReadOptions): Promise<Session> {
-    while (this.#lent >= this.#size) await new Promise<void>((wake) => this.#waiting.push(wake));
-    this.#lent += 1;
+    while (this.#inUse >= this.#size) await new Promise<void>((wake) => this.#waiting.push(wake));
+    this.#inUse += 1;
     try {
       options.signal?.throwIfAborted();
       for (let session = this.#idle.pop(); session; session = this.#idle.pop()) {
@@ -29,11 +29,11 @@ export class Pool {
       }
       return await this.#connect(options);
     } catch (error) {
-      const othersAreOpen = this.#lent > 1 || this.#idle.length > 0;
-      const canMakeDo = error instanceof TooManyConnections && othersAreOpen;
-      if (canMakeDo) this.#size = Math.max(1, this.#size - 1);
-      this.#giveBack();
-      if (canMakeDo) return this.acquire(options);
+      const othersAreOpen = this.#inUse > 1 || this.#idle.length > 0;
+      const canShrink = error instanceof TooManyConnections && othersAreOpen;
+      if (canShrink) this.#size = Math.max(1, this.#size - 1);
+      this.#freeSlot();
+      if (canShrink) return this.acquire(options);
       throw error;
     }
   }
@@ -41,32 +41,32 @@ export class Pool {
   async release(session: Session): Promise<void> {
     if (session.reusable) this.#idle.push(session);
     else await session.close();
-    this.#giveBack();
+    this.#freeSlot();
   }
 
   async close(): Promise<void> {
     await Promise.all(this.#idle.splice(0).map((session) => session.close()));
   }
 
-  #giveBack(): void {
-    this.#lent -= 1;
+  #freeSlot(): void {
+    this.#inUse -= 1;
     this.#waiting.shift()?.();
   }
 
   async #connect({ source, timeout, signal }: ReadOptions): Promise<Session> {
-    const silence = (): Problem =>
-      new Problem(`${addressOf(source)} did not answer within the timeout of ${timeout} s.`, {
-        remedy: 'Check that the server is up and that no firewall is in the way, or raise timeout.',
+    const timeoutError = (): UserError =>
+      new UserError(`${describeSource(source)} did not answer within the timeout of ${timeout} s.`, {
+        hint: 'Check that the server is up and that no firewall is in the way, or raise timeout.',
       });
     // Otherwise a thousand profiles would each wait out the timeout in turn.
-    if (timeout <= this.#silentFor) throw silence();
+    if (timeout <= this.#longestTimeout) throw timeoutError();
     const attempt = new AbortController();
-    const connecting = this.engine.connect(attempt.signal);
-    const timedOut = silence();
+    const connecting = this.connector.connect(attempt.signal);
+    const timedOut = timeoutError();
     try {
-      return await new Patience(timeout, signal, () => timedOut).wait(connecting);
+      return await new Deadline(timeout, signal, () => timedOut).wait(connecting);
     } catch (error) {
-      if (error === timedOut) this.#silentFor = Math.max(this.#silentFor, timeout);
+      if (error === timedOut) this.#longestTimeout = Math.max(this.#longestTimeout, timeout);
       attempt.abort();
       await connecting.then((session) => session.close()).catch(() => undefined);
       throw error;

@@ -1,10 +1,11 @@
+import { excerptOf } from '../content/excerpt.ts';
 import type { Item } from '../items/item.ts';
-import { excerptOf } from '../items/markup.ts';
 import { escapeText } from '../text/escape.ts';
 import type { Person } from '../text/person.ts';
-import { inRuns, newest, type FeedModel, type Format } from './feed-model.ts';
-import { markComment } from './mark.ts';
+import { inChunks, newest, type FeedModel, type Format } from './feed-model.ts';
 import { mediaImage } from './media-rss.ts';
+import { markerComment } from './ownership-marker.ts';
+import { feedRootOf, parseXmlFeed } from './parse-xml.ts';
 import { isoTime } from './time.ts';
 import { URL_NAMESPACE, uuidV5 } from './uuid.ts';
 import {
@@ -31,6 +32,8 @@ const USABLE_ID = new RegExp(
 export const atom: Format = {
   label: 'Atom',
   mediaType: MEDIA_TYPE,
+  detect: (head) => feedRootOf(head) === 'feed',
+  parse: parseXmlFeed,
   idOf: entryId,
   titleOf: entryTitle,
   *render(feed) {
@@ -44,9 +47,9 @@ export const atom: Format = {
       ...declarations(feed.namespaces, prefixes),
       'xml:lang': feed.channel.language,
     };
-    yield `${XML_DECLARATION}\n${markComment(feed.mark)}\n${startTag({ name: 'feed', attributes })}>\n`;
+    yield `${XML_DECLARATION}\n${markerComment(feed.marker)}\n${startTag({ name: 'feed', attributes })}>\n`;
     yield head.map((element) => serialize(element, '  ')).join('');
-    for (const run of inRuns(feed.items)) {
+    for (const run of inChunks(feed.items)) {
       yield run.map((item) => serialize(entry(item, feed, updated), '  ')).join('');
     }
     yield '</feed>\n';

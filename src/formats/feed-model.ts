@@ -1,13 +1,13 @@
-import type { Channel } from '../config/channel.ts';
-import type { Podcast } from '../config/podcast.ts';
+import type { Channel } from '../config/profile/channel.ts';
+import type { Podcast } from '../config/profile/podcast.ts';
 import type { Element, Item } from '../items/item.ts';
-import type { FeedMark } from './mark.ts';
+import type { FeedMarker } from './ownership-marker.ts';
 
 /** All that a format needs to write one file. */
 export interface FeedModel {
-  mark: FeedMark;
+  marker: FeedMarker;
   channel: Channel;
-  /** The file's own address, if there is a `baseUrl`. */
+  /** The file's own URL, if there is a `baseUrl`. */
   selfUrl?: string;
   /** Names this feed among all others, wherever its files are served from. */
   identity: string;
@@ -24,9 +24,27 @@ export interface Format {
   mediaType: string;
   /** The file in pieces, so that a large one is never a single tree or string. */
   render(feed: FeedModel): Iterable<string>;
-  /** What tells the item from the others in this format. */
+  /** Whether a file that starts with `head` is in this format. */
+  detect(head: string): boolean;
+  parse(text: string): FeedContents;
+  /** The item's unique id as this format writes it. */
   idOf(item: Item, feed: FeedModel): string;
   titleOf(item: Item): string | undefined;
+}
+
+/** The parts of a published feed that the home page and the guid guard need. */
+export interface FeedContents {
+  title: string;
+  description?: string;
+  link?: string;
+  entries: ParsedItem[];
+}
+
+export interface ParsedItem {
+  id?: string;
+  title?: string;
+  link?: string;
+  date?: number;
 }
 
 export function newest(times: (number | undefined)[]): number | undefined {
@@ -36,8 +54,8 @@ export function newest(times: (number | undefined)[]): number | undefined {
   );
 }
 
-/** Runs of items that are small in both number and size. */
-export function* inRuns(items: readonly Item[]): Generator<readonly Item[]> {
+/** Chunks of items that are small in both number and size. */
+export function* inChunks(items: readonly Item[]): Generator<readonly Item[]> {
   let [start, characters] = [0, 0];
   for (const [at, { title = '', summary = '', content = '' }] of items.entries()) {
     characters += title.length + summary.length + content.length;

@@ -1,20 +1,31 @@
-import type { FormatName } from '../config/schema.ts';
+import { decode } from '../text/decode.ts';
+import { keysOf } from '../text/names.ts';
 import { atom } from './atom.ts';
-import type { Format } from './feed-model.ts';
+import type { FeedContents, Format } from './feed-model.ts';
 import { jsonFeed } from './json-feed.ts';
-import { rss } from './rss.ts';
+import { rss } from './rss/rss.ts';
 
-export const FEED_FORMATS: Record<FormatName, Format> = { rss, atom, json: jsonFeed };
+/** Every feed format, by its file extension, in order of preference. */
+export const FORMATS = { rss, atom, json: jsonFeed } satisfies Record<string, Format>;
 
-export const HTML_TYPE = 'text/html';
-export const OPML_TYPE = 'text/x-opml';
+export type FormatName = keyof typeof FORMATS;
 
-export function contentType(mediaType: string): string {
-  return `${mediaType}; charset=utf-8`;
+export const FORMAT_NAMES = keysOf(FORMATS);
+
+const DETECTION_BYTES = 8192;
+
+export interface ParsedFeed extends FeedContents {
+  format: FormatName;
 }
 
-/** A feed's format by its first characters, since `file` lets RSS have any extension. */
-export function sniffFormat(head: string): FormatName {
-  if (head.trimStart().startsWith('{')) return 'json';
-  return /<(rss|feed)[\s>]/.exec(head)?.[1] === 'feed' ? 'atom' : 'rss';
+/** Detects a feed's format from its first characters, since `file` lets RSS have any extension. */
+export function detectFormat(head: string): FormatName | undefined {
+  return FORMAT_NAMES.find((name) => FORMATS[name].detect(head));
+}
+
+/** Reads a published feed. A file that is no feed is read as an empty one. */
+export function parseFeedFile(bytes: Buffer): ParsedFeed {
+  const { text } = decode(bytes);
+  const format = detectFormat(text.slice(0, DETECTION_BYTES)) ?? 'rss';
+  return { format, ...FORMATS[format].parse(text) };
 }

@@ -1,20 +1,23 @@
+import { propertyOf } from '../errors/user-error.ts';
 import type { Item } from '../items/item.ts';
 import type { Person } from '../text/person.ts';
-import { inRuns, type FeedModel, type Format } from './feed-model.ts';
-import { isoTime } from './time.ts';
+import { inChunks, type FeedContents, type FeedModel, type Format } from './feed-model.ts';
+import { isoTime, parseFeedDate } from './time.ts';
 
 // Written without `feed`, which gives version 1 and no attachments.
 
 export const jsonFeed: Format = {
   label: 'JSON Feed',
   mediaType: 'application/feed+json',
+  detect: (head) => head.trimStart().startsWith('{'),
+  parse: parseJsonFeed,
   idOf: (item) => item.guid,
   titleOf: (item) => item.title,
   *render(feed) {
     const members = Object.entries(header(feed)).filter(([, value]) => value !== undefined);
     yield `{\n${members.map(([name, value]) => `  "${name}": ${JSON.stringify(value)},\n`).join('')}  "items": [`;
     let separator = '';
-    for (const run of inRuns(feed.items)) {
+    for (const run of inChunks(feed.items)) {
       yield separator + run.map((item) => `\n    ${JSON.stringify(entry(item))}`).join(',');
       separator = ',';
     }
@@ -22,10 +25,10 @@ export const jsonFeed: Format = {
   },
 };
 
-function header({ mark, channel, selfUrl, podcast }: FeedModel): Record<string, unknown> {
+function header({ marker, channel, selfUrl, podcast }: FeedModel): Record<string, unknown> {
   return {
     version: 'https://jsonfeed.org/version/1.1',
-    _rssgen: { profile: mark.profile, path: mark.path, listed: mark.listed, section: mark.section },
+    _rssgen: { profile: marker.profile, path: marker.path, listed: marker.listed, section: marker.section },
     title: channel.title,
     home_page_url: channel.link,
     feed_url: selfUrl,
@@ -67,4 +70,29 @@ function entry(item: Item): Record<string, unknown> {
 
 function authors(person: Person | undefined): { name?: string; url?: string }[] | undefined {
   return person && [{ name: person.name, url: person.email && `mailto:${person.email}` }];
+}
+
+function parseJsonFeed(json: string): FeedContents {
+  let feed: unknown;
+  try {
+    feed = JSON.parse(json);
+  } catch {
+    // A damaged file is read as an empty feed.
+  }
+  const text = (object: unknown, key: string): string | undefined => {
+    const value = propertyOf(object, key);
+    return typeof value === 'string' ? value : undefined;
+  };
+  const items = propertyOf(feed, 'items');
+  return {
+    title: text(feed, 'title') ?? '',
+    description: text(feed, 'description'),
+    link: text(feed, 'home_page_url'),
+    entries: (Array.isArray(items) ? (items as unknown[]) : []).map((item) => ({
+      id: text(item, 'id'),
+      title: text(item, 'title'),
+      link: text(item, 'url'),
+      date: parseFeedDate(text(item, 'date_published')),
+    })),
+  };
 }

@@ -1,23 +1,23 @@
-import type { Profile } from '../config/profile.ts';
-import { count } from '../diagnostics/limits.ts';
-import { Problem } from '../diagnostics/problem.ts';
-import { warning, type Warning } from '../diagnostics/warning.ts';
-import { bindColumns, usedColumns } from './binding.ts';
-import type { Row } from './cell.ts';
-import { Columns } from './columns.ts';
-import { EpisodeReview } from './episode.ts';
+import type { Profile } from '../config/profile/profile.ts';
+import { MARKUPS } from '../content/markups.ts';
+import { count } from '../errors/limits.ts';
+import { UserError } from '../errors/user-error.ts';
+import { warning, type Warning } from '../errors/warning.ts';
+import { checkLinkTemplate } from './check-link.ts';
+import { bindColumns, usedColumns } from './columns/binding.ts';
+import type { Row } from './columns/cell.ts';
+import { Columns } from './columns/columns.ts';
+import { EpisodeChecker } from './episode.ts';
 import { readIdentity } from './identity.ts';
+import { ItemBuffer } from './item-buffer.ts';
 import type { Item } from './item.ts';
-import { reviewLink } from './link-review.ts';
-import { loadRenderer } from './markup.ts';
 import { readItem, type Renderers } from './read-item.ts';
 import { RowReader } from './row-reader.ts';
-import { Shelf } from './shelf.ts';
 import { Splitter, type Section } from './split.ts';
-import type { ParsedTemplate } from './template.ts';
-import { parseItemTemplates } from './templates.ts';
+import { parseItemTemplates } from './templates/parse-item-keys.ts';
+import type { ParsedTemplate } from './templates/template.ts';
 
-/** All that one query gave. */
+/** The items that one query produced. */
 export interface Collection {
   /** The items of the profile's own feed; with `combined: false`, those of all its sections. */
   items: Item[];
@@ -25,7 +25,7 @@ export interface Collection {
   held: number;
   /** Which column or template fills which field. */
   sources: Record<string, string>;
-  /** The columns that fill nothing. */
+  /** The unused columns. */
   unused: string[];
   warnings: Warning[];
 }
@@ -36,9 +36,9 @@ export class Collector {
   readonly #now: number;
   readonly #renderers: Renderers;
   readonly #templates: Map<string, ParsedTemplate>;
-  readonly #combined: Shelf | undefined;
+  readonly #combined: ItemBuffer | undefined;
   readonly #sectionItems: Item[] = [];
-  readonly #episodeReview = new EpisodeReview();
+  readonly #episodeChecker = new EpisodeChecker();
   #reader: RowReader | undefined;
   #splitter: Splitter | undefined;
   #held = 0;
@@ -47,9 +47,9 @@ export class Collector {
   static async create(profile: Profile, now: number): Promise<Collector> {
     const { title, summary, content } = profile.markup;
     const renderers = {
-      title: await loadRenderer(title),
-      summary: await loadRenderer(summary),
-      content: await loadRenderer(content),
+      title: await MARKUPS[title](),
+      summary: await MARKUPS[summary](),
+      content: await MARKUPS[content](),
     };
     return new Collector(profile, now, renderers);
   }
@@ -59,7 +59,7 @@ export class Collector {
     this.#now = now;
     this.#renderers = renderers;
     this.#templates = parseItemTemplates(profile);
-    this.#combined = profile.split?.combined === false ? undefined : new Shelf(profile.limit);
+    this.#combined = profile.split?.combined === false ? undefined : new ItemBuffer(profile.limit);
   }
 
   /** No further row could change anything. With `split`, one might still bring a new value. */
@@ -81,25 +81,26 @@ export class Collector {
   finish(): Collection {
     const { origins, query, minItems, podcast } = this.#profile;
     const items = this.#combined?.items ?? this.#sectionItems;
-    const warnings = this.#reader ? [...reviewLink(this.#reader), ...this.#reader.warnings.list()] : [];
+    const warnings = this.#reader
+      ? [...checkLinkTemplate(this.#reader), ...this.#reader.warnings.list()]
+      : [];
     if (this.#unusable > 0 && this.#unusable === this.#reader?.rowNumber) {
-      throw new Problem('No row of the query can be an item.', {
-        place: query.place,
-        remedy: [
-          ...warnings.map(({ message }) => message),
-          'Mend the query, or the templates under item.',
-        ].join('\n'),
+      throw new UserError('No row of the query can be an item.', {
+        location: query.location,
+        hint: [...warnings.map(({ message }) => message), 'Fix the query, or the templates under item.'].join(
+          '\n',
+        ),
       });
     }
     if (items.length < minItems) {
       const message = `The feed has ${count(items.length, 'item')}, and minItems asks for ${minItems}.`;
-      throw origins.problem('minItems', message, 'Check the query and its data, or lower minItems.');
+      throw origins.error('minItems', message, 'Check the query and its data, or lower minItems.');
     }
     if (items.length === 0 && this.#held > 0) {
-      const message = `Every row is dated ahead and held (${count(this.#held, 'row')}). Check timezone, or set "future: include".`;
+      const message = `Every row has a future date and is held (${count(this.#held, 'row')}). Check timezone, or set "future: include".`;
       warnings.push(warning('all-held', message));
     } else if (items.length === 0 && podcast) {
-      warnings.push(warning('podcast-empty', 'Directories refuse a podcast with no episode.'));
+      warnings.push(warning('podcast-empty', 'Podcast directories reject a podcast with no episode.'));
     }
     const sections = this.#splitter?.sections ?? [];
     const sources = this.#reader?.binding.sources ?? {};
@@ -131,27 +132,27 @@ export class Collector {
       this.#held += 1;
       return;
     }
-    const { combined, sections } = this.#placesFor(identity.guid, reader);
+    const { combined, sections } = this.#buffersFor(identity.guid, reader);
     if (!combined && sections.length === 0) return;
     const item = readItem(reader, identity, date, this.#renderers);
     if (!item) {
       this.#unusable += 1;
       return;
     }
-    if (this.#profile.podcast) this.#episodeReview.check(item, reader);
+    if (this.#profile.podcast) this.#episodeChecker.check(item, reader);
     combined?.add(item);
     if (!this.#combined) this.#sectionItems.push(item);
     for (const section of sections) this.#splitter?.add(section, item);
   }
 
   /** The files that have room for the current row, and lack its guid. */
-  #placesFor(guid: string, reader: RowReader): { combined?: Shelf; sections: Section[] } {
-    const wants = (shelf: Shelf | undefined): boolean =>
-      shelf !== undefined && !shelf.isFull && !shelf.has(guid);
+  #buffersFor(guid: string, reader: RowReader): { combined?: ItemBuffer; sections: Section[] } {
+    const wants = (buffer: ItemBuffer | undefined): boolean =>
+      buffer !== undefined && !buffer.isFull && !buffer.has(guid);
     const offered = this.#splitter?.sectionsOfRow() ?? [];
-    const sections = offered.filter(({ shelf }) => wants(shelf));
+    const sections = offered.filter(({ buffer }) => wants(buffer));
     const combined = wants(this.#combined) ? this.#combined : undefined;
-    if (this.#combined?.has(guid) === true || offered.some(({ shelf }) => shelf.has(guid))) {
+    if (this.#combined?.has(guid) === true || offered.some(({ buffer }) => buffer.has(guid))) {
       reader.warn('duplicate-guid', 'Left out: an earlier row has the same guid', undefined, guid);
     }
     return { combined, sections };

@@ -1,4 +1,4 @@
-import { PODCAST_DESCRIPTION_BYTES } from '../config/podcast.ts';
+import { PODCAST_DESCRIPTION_BYTES } from '../errors/limits.ts';
 import { parseBoolean } from '../text/boolean.ts';
 import type { Episode, Item } from './item.ts';
 import { extensionOf, mediaTypeOf, parseWholeNumber } from './media.ts';
@@ -32,8 +32,8 @@ function parseDuration(text: string): number | undefined {
   return Math.round(text.split(':').reduce((seconds, part) => seconds * 60 + Number(part), 0));
 }
 
-/** Warns of what is valid RSS, but what a podcast directory would refuse or ignore. */
-export class EpisodeReview {
+/** Warns about valid RSS that a podcast directory would reject or ignore. */
+export class EpisodeChecker {
   readonly #urls = new Set<string>();
 
   check({ enclosure, episode, summary = '', image }: Item, reader: RowReader): void {
@@ -46,7 +46,7 @@ export class EpisodeReview {
     if (enclosure.length === 0) {
       reader.warn(
         'podcast-length',
-        'Directories want the file’s size in bytes; select it as enclosure_length',
+        'Podcast directories need the file’s size in bytes; select it as enclosure_length',
       );
     }
     if (this.#urls.has(url)) {
@@ -59,11 +59,16 @@ export class EpisodeReview {
     }
     this.#urls.add(url);
     if (Buffer.byteLength(summary) > PODCAST_DESCRIPTION_BYTES) {
-      const message = `Directories allow a summary of ${PODCAST_DESCRIPTION_BYTES} bytes; put longer notes in content`;
+      const message = `Podcast directories allow a summary of ${PODCAST_DESCRIPTION_BYTES} bytes; put longer notes in content`;
       reader.warn('podcast-description', message, 'summary');
     }
     if (image !== undefined && !['jpg', 'jpeg', 'png'].includes(extensionOf(image))) {
-      reader.warn('podcast-image', 'Directories refuse a picture that is not .jpg or .png', 'image', image);
+      reader.warn(
+        'podcast-image',
+        'Podcast directories reject an image that is not .jpg or .png',
+        'image',
+        image,
+      );
     }
     const needsNumber = reader.profile.podcast?.type === 'serial' && (episode?.type ?? 'full') === 'full';
     if (needsNumber && episode?.number === undefined) {

@@ -1,7 +1,7 @@
 import { webUrl } from '../text/url.ts';
 import type { Item } from './item.ts';
 import type { RowReader } from './row-reader.ts';
-import { fillStrictly } from './template.ts';
+import { fillStrictly } from './templates/template.ts';
 
 export type Identity = Pick<Item, 'guid' | 'isPermaLink' | 'link'>;
 
@@ -33,7 +33,7 @@ function isPermaLink(guid: string, link: string | undefined, reader: RowReader):
   if (permalink && url === undefined) {
     reader.warn(
       'bad-permalink',
-      'item.permalink is true, but the guid is no URL, so it is marked false',
+      'item.permalink is true, but the guid is not a URL, so it is marked false',
       'guid',
       guid,
     );

@@ -1,14 +1,16 @@
+import { EXCERPT_LENGTH, excerptOf } from '../content/excerpt.ts';
+import type { ProcessedHtml } from '../content/html/sanitize.ts';
+import type { Renderer } from '../content/markups.ts';
 import { parsePerson } from '../text/person.ts';
-import { cellList } from './cell.ts';
-import { itemElements } from './elements.ts';
+import { cellList } from './columns/cell.ts';
+import type { ItemProperty } from './columns/fields.ts';
 import { readEpisode } from './episode.ts';
-import type { ProcessedHtml } from './html/sanitize.ts';
 import type { Identity } from './identity.ts';
 import type { Item } from './item.ts';
-import { EXCERPT_LENGTH, excerptOf, type Renderer } from './markup.ts';
 import { readEnclosure } from './media.ts';
 import type { RowReader } from './row-reader.ts';
-import { fillText, soleColumn } from './template.ts';
+import { fillItemElements } from './templates/fill-elements.ts';
+import { fillText, soleColumn } from './templates/template.ts';
 
 export type Renderers = Record<'title' | 'summary' | 'content', Renderer>;
 
@@ -51,8 +53,8 @@ export function readItem(
     comments: reader.url('comments'),
     enclosure,
     episode: profile.podcast && readEpisode(reader),
-    elements: itemElements(profile.vocabulary.item, binding.templates, row),
-  };
+    elements: fillItemElements(profile.vocabulary.item, binding.templates, row),
+  } satisfies Item & Record<ItemProperty, unknown>;
 }
 
 function readTexts(

@@ -1,13 +1,13 @@
-import type { Profile } from '../config/profile.ts';
-import { quote } from '../diagnostics/problem.ts';
-import { RowWarnings } from '../diagnostics/warning.ts';
+import type { Profile } from '../config/profile/profile.ts';
+import { quote } from '../errors/user-error.ts';
+import { RowWarnings } from '../errors/warning.ts';
 import { webUrl } from '../text/url.ts';
-import type { Binding } from './binding.ts';
-import type { Row } from './cell.ts';
-import { parseDate } from './date.ts';
-import type { Field } from './fields.ts';
-import { escapeInsideTag, fillText, soleColumn } from './template.ts';
-import { fillUrl } from './url-template.ts';
+import type { Binding } from './columns/binding.ts';
+import type { Row } from './columns/cell.ts';
+import type { Field } from './columns/fields.ts';
+import { parseDate } from './dates/parse-date.ts';
+import { fillUrl } from './templates/fill-url.ts';
+import { escapeInsideTag, fillText, soleColumn } from './templates/template.ts';
 
 /** Reads the fields of one row after another, and notes the values that it cannot use. */
 export class RowReader {
@@ -71,7 +71,7 @@ export class RowReader {
     const reading = parseDate(text, this.profile);
     if (typeof reading === 'number') return reading;
     if (reading === 'ambiguous') {
-      throw this.profile.origins.problem(
+      throw this.profile.origins.error(
         'dateOrder',
         `The date in ${this.where(field, text)} could have its day or its month first.`,
         'Add "dateOrder: mdy" (month first) or "dateOrder: dmy" (day first) to the profile.',

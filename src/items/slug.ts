@@ -1,15 +1,15 @@
 import { createHash } from 'node:crypto';
 
-const LONGEST = 60;
+const MAX_SLUG_BYTES = 60;
 
-/** A value's part of a file name. It is a permanent address, so it depends on the value alone. */
+/** A value's part of a file name. It is part of a permanent URL, so it depends on the value alone. */
 export function slugOf(value: string): string {
   const lower = lowerCase(value);
   const words = lower
     .split(/[^\p{L}\p{M}\p{Nd}]+/u)
     .filter(Boolean)
     .join('-');
-  const cut = cutToBytes(words, LONGEST);
+  const cut = cutToBytes(words, MAX_SLUG_BYTES);
   const losesNothing = cut === words && words !== '' && !/[^\p{L}\p{M}\p{Nd} _-]/u.test(lower);
   return losesNothing
     ? words

@@ -1,12 +1,12 @@
-import type { Split } from '../config/profile.ts';
-import { count, LIMITS } from '../diagnostics/limits.ts';
-import { placed, Problem, quote } from '../diagnostics/problem.ts';
-import { cellList } from './cell.ts';
+import type { Split } from '../config/profile/profile.ts';
+import { count, LIMITS } from '../errors/limits.ts';
+import { quote, UserError, withLocation } from '../errors/user-error.ts';
+import { cellList } from './columns/cell.ts';
+import { ItemBuffer } from './item-buffer.ts';
 import type { Item } from './item.ts';
 import type { RowReader } from './row-reader.ts';
-import { Shelf } from './shelf.ts';
 import { lowerCase, slugOf } from './slug.ts';
-import { fillText, parseTemplate, soleColumn, type Template } from './template.ts';
+import { fillText, parseTemplate, soleColumn, type Template } from './templates/template.ts';
 
 /** The feed of one value of a `split`. */
 export interface Section {
@@ -14,7 +14,7 @@ export interface Section {
   /** The first value that gave this slug. */
   value: string;
   title: string;
-  shelf: Shelf;
+  buffer: ItemBuffer;
 }
 
 /** Sorts rows into a feed for each value of a column. */
@@ -37,7 +37,7 @@ export class Splitter {
       this.#title =
         split.title === undefined ? [`${profile.channel.title}: `, 0] : titleTemplate(split.title);
     } catch (error) {
-      throw placed(error, profile.origins.placeOf('split'));
+      throw withLocation(error, profile.origins.locationOf('split'));
     }
   }
 
@@ -59,7 +59,7 @@ export class Splitter {
           slug,
           value,
           title: fillText(this.#title, [value]) ?? value,
-          shelf: new Shelf(profile.limit),
+          buffer: new ItemBuffer(profile.limit),
         },
       );
       if (sections.size > LIMITS.splitFiles) throw this.#tooMany();
@@ -68,19 +68,19 @@ export class Splitter {
   }
 
   add(section: Section, item: Item): void {
-    section.shelf.add(item);
+    section.buffer.add(item);
     this.#sections.set(section.slug, section);
     if (this.#sections.size * this.#reader.profile.formats.length > LIMITS.splitFiles) throw this.#tooMany();
   }
 
   #slugOf(value: string): string {
     const slug = this.#slugs.get(value) ?? slugOf(value);
-    if (!this.#slugs.has(value)) this.#review(value, slug);
+    if (!this.#slugs.has(value)) this.#checkValue(value, slug);
     this.#slugs.set(value, slug);
     return slug;
   }
 
-  #review(value: string, slug: string): void {
+  #checkValue(value: string, slug: string): void {
     const reader = this.#reader;
     const other = this.#sections.get(slug)?.value;
     const words = (text: string): string =>
@@ -104,8 +104,8 @@ export class Splitter {
     }
   }
 
-  #tooMany(): Problem {
-    return this.#reader.profile.origins.problem(
+  #tooMany(): UserError {
+    return this.#reader.profile.origins.error(
       'split',
       `split would write more than the limit of ${count(LIMITS.splitFiles, 'file')}.`,
       'Split by a column with fewer values.',
@@ -117,6 +117,8 @@ function titleTemplate(source: string): Template {
   return parseTemplate(source).map((part) => {
     if (typeof part === 'string') return part;
     if (part.name.toLowerCase() === 'value') return 0;
-    throw new Problem(`split.title uses {${part.name}}, but only {value} stands for anything there.`);
+    throw new UserError(
+      `split.title uses {${part.name}}, but {value} is the only placeholder available there.`,
+    );
   });
 }

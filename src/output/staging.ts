@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
-import { fileProblem } from '../diagnostics/file-problem.ts';
-import { codeOf, Problem } from '../diagnostics/problem.ts';
+import { fileError } from '../errors/file-error.ts';
+import { codeOf, UserError } from '../errors/user-error.ts';
 
 // Of a small file's calls only these two wait for the disk, so only they are worth a trip to the thread pool.
 const open = promisify(fs.open);
@@ -13,17 +13,17 @@ export function isTemporary(fileName: string): boolean {
   return /^\.rssgen-[\da-f-]{36}\.tmp$/.test(fileName);
 }
 
-/** Makes a folder that a web server's user can enter, whatever the umask. */
-export function makeFolder(path: string): void {
+/** Makes a directory that a web server's user can enter, whatever the umask. */
+export function makeDirectory(path: string): void {
   const first = fs.mkdirSync(path, { recursive: true });
   if (first === undefined) return;
-  for (let folder = path; folder.length >= first.length; folder = dirname(folder)) {
-    fs.chmodSync(folder, fs.statSync(folder).mode | 0o755);
+  for (let directory = path; directory.length >= first.length; directory = dirname(directory)) {
+    fs.chmodSync(directory, fs.statSync(directory).mode | 0o755);
   }
 }
 
 /**
- * Writes files beside their places, and renames them only once all are whole on disk: a reader sees the
+ * Writes temporary files, and renames them only after all are complete on disk: a reader sees the
  * old file or the new one, and a feed that fails keeps all its files. (write-file-atomic does one file
  * at a time, and on a full disk renames the part that fitted.)
  */
@@ -33,8 +33,8 @@ export class Staging {
   async add(target: string, body: Buffer): Promise<void> {
     try {
       const old = fs.statSync(target, { throwIfNoEntry: false });
-      if (old?.isDirectory()) throw Object.assign(new Error('it is a folder'), { code: 'EISDIR' });
-      if (!fs.existsSync(dirname(target))) makeFolder(dirname(target));
+      if (old?.isDirectory()) throw Object.assign(new Error('it is a directory'), { code: 'EISDIR' });
+      if (!fs.existsSync(dirname(target))) makeDirectory(dirname(target));
       const temporary = join(dirname(target), `.rssgen-${randomUUID()}.tmp`);
       const file = await open(temporary, 'wx');
       this.#staged.push({ temporary, target });
@@ -46,7 +46,7 @@ export class Staging {
         fs.closeSync(file);
       }
     } catch (error) {
-      throw fileProblem('write', target, error);
+      throw fileError('write', target, error);
     }
   }
 
@@ -55,9 +55,9 @@ export class Staging {
       try {
         fs.renameSync(temporary, target);
       } catch (error) {
-        if (codeOf(error) !== 'EBUSY') throw fileProblem('write', target, error);
-        throw new Problem(`Cannot replace ${target}, which is a mount point.`, {
-          remedy: 'Mount its folder instead.',
+        if (codeOf(error) !== 'EBUSY') throw fileError('write', target, error);
+        throw new UserError(`Cannot replace ${target}, which is a mount point.`, {
+          hint: 'Mount its directory instead.',
         });
       }
     }

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import pLimit from 'p-limit';
-import { readMark, type Mark } from '../formats/mark.ts';
+import { readMarker, type OwnershipMarker } from '../formats/ownership-marker.ts';
 import { typeOfExtension } from '../text/media-type.ts';
 
 /** A finished file. Its path is inside the output, with `/` on every system. */
@@ -13,19 +13,19 @@ export interface Document {
 export interface Comparison {
   /** Writing the document would change nothing. */
   same: boolean;
-  /** What stands at its path now. */
+  /** The current content at its path. */
   previous?: Buffer;
 }
 
-const READS_AT_ONCE = 16;
+const CONCURRENT_READS = 16;
 
-/** A place that holds published files: the output folder, or a bucket. It is all the state that rssgen has. */
+/** Holds published files: the output directory, or a bucket. It is all the state that rssgen has. */
 export abstract class Store {
   /** Every file that was there when the run began. */
   readonly paths: readonly string[];
-  #byFolder: Map<string, string[]> | undefined;
-  readonly #marks = new Map<string, Promise<Mark | undefined>>();
-  readonly #limit = pLimit(READS_AT_ONCE);
+  #byDirectory: Map<string, string[]> | undefined;
+  readonly #markers = new Map<string, Promise<OwnershipMarker | undefined>>();
+  readonly #limit = pLimit(CONCURRENT_READS);
 
   protected constructor(paths: readonly string[]) {
     this.paths = paths;
@@ -37,37 +37,37 @@ export abstract class Store {
   abstract remove(path: string): Promise<void>;
   /** The path as a message should name it. */
   abstract describe(path: string): string;
-  /** Enough of a file's start to hold a mark. */
+  /** Enough of a file's start to hold a marker. */
   protected abstract readHead(path: string): Promise<Buffer | undefined>;
 
-  pathsIn(folder: string): readonly string[] {
-    if (!this.#byFolder) {
-      this.#byFolder = new Map();
+  pathsIn(directory: string): readonly string[] {
+    if (!this.#byDirectory) {
+      this.#byDirectory = new Map();
       for (const path of this.paths) {
-        const siblings = this.#byFolder.get(posix.dirname(path));
+        const siblings = this.#byDirectory.get(posix.dirname(path));
         if (siblings) siblings.push(path);
-        else this.#byFolder.set(posix.dirname(path), [path]);
+        else this.#byDirectory.set(posix.dirname(path), [path]);
       }
     }
-    return this.#byFolder.get(folder) ?? [];
+    return this.#byDirectory.get(directory) ?? [];
   }
 
-  /** The marks of those of `paths` that rssgen wrote. */
-  async marks(paths: readonly string[]): Promise<Mark[]> {
-    const marks = await Promise.all(paths.filter(mayBeOurs).map((path) => this.#mark(path)));
-    return marks.filter((mark) => mark !== undefined);
+  /** The markers of those of `paths` that rssgen wrote. */
+  async markers(paths: readonly string[]): Promise<OwnershipMarker[]> {
+    const markers = await Promise.all(paths.filter(mayBeOurs).map((path) => this.#marker(path)));
+    return markers.filter((marker) => marker !== undefined);
   }
 
-  #mark(path: string): Promise<Mark | undefined> {
-    const mark =
-      this.#marks.get(path) ??
-      this.#limit(() => this.readHead(path)).then((head) => head && readMark(head, path));
-    this.#marks.set(path, mark);
-    return mark;
+  #marker(path: string): Promise<OwnershipMarker | undefined> {
+    const marker =
+      this.#markers.get(path) ??
+      this.#limit(() => this.readHead(path)).then((head) => head && readMarker(head, path));
+    this.#markers.set(path, marker);
+    return marker;
   }
 }
 
-/** Feeds may share a bucket with thousands of pictures and episodes, and each look costs a request. */
+/** Feeds may share a bucket with thousands of pictures and episodes, and reading each costs a request. */
 function mayBeOurs(path: string): boolean {
   return !/^(image|audio|video|font)\//.test(typeOfExtension(posix.extname(path)) ?? '');
 }

@@ -1,16 +1,16 @@
 import { createHash } from 'node:crypto';
 import * as s3 from '@aws-sdk/client-s3';
 import type { Environment } from '../config/env-file.ts';
-import { Problem } from '../diagnostics/problem.ts';
-import { contentType } from '../formats/formats.ts';
-import { MARK_BYTES } from '../formats/mark.ts';
+import { UserError } from '../errors/user-error.ts';
+import { MARKER_BYTES } from '../formats/ownership-marker.ts';
 import { Store, type Comparison, type Document } from '../output/store.ts';
+import { contentType } from '../text/media-type.ts';
 import { createClient } from './s3-client.ts';
-import { s3Problem, statusOf } from './s3-problem.ts';
+import { s3Error, statusOf } from './s3-error.ts';
 import type { Target } from './target.ts';
-import { within } from './within.ts';
+import { withTimeout } from './with-timeout.ts';
 
-interface Listed {
+interface ListedObject {
   etag?: string;
   size?: number;
 }
@@ -18,15 +18,15 @@ interface Listed {
 const LISTING_MS = 10_000;
 const TRANSFER_MS = 600_000;
 /** After this many requests in a row have had no answer, the rest are not sent. */
-const MOST_SILENCES = 16;
+const MAX_CONSECUTIVE_TIMEOUTS = 16;
 
 /** The objects under one prefix. */
 export class Bucket extends Store {
   readonly target: Target;
   readonly #client: s3.S3Client;
-  readonly #listed: Map<string, Listed>;
+  readonly #listed: Map<string, ListedObject>;
   readonly #signal: AbortSignal;
-  #silences = 0;
+  #unanswered = 0;
 
   static async open(target: Target, environment: Environment, signal: AbortSignal): Promise<Bucket> {
     let client: s3.S3Client | undefined;
@@ -35,11 +35,16 @@ export class Bucket extends Store {
       return new Bucket(target, client, await list(client, target, signal), signal);
     } catch (error) {
       client?.destroy();
-      throw s3Problem(`publish to ${target.url}`, error, target);
+      throw s3Error(`publish to ${target.url}`, error, target);
     }
   }
 
-  private constructor(target: Target, client: s3.S3Client, listed: Map<string, Listed>, signal: AbortSignal) {
+  private constructor(
+    target: Target,
+    client: s3.S3Client,
+    listed: Map<string, ListedObject>,
+    signal: AbortSignal,
+  ) {
     super([...listed.keys()]);
     this.target = target;
     this.#client = client;
@@ -93,7 +98,7 @@ export class Bucket extends Store {
     const size = this.#listed.get(path)?.size ?? 0;
     return size === 0
       ? undefined
-      : (await this.#get(path, `bytes=0-${Math.min(size, MARK_BYTES) - 1}`))?.body;
+      : (await this.#get(path, `bytes=0-${Math.min(size, MARKER_BYTES) - 1}`))?.body;
   }
 
   #get(path: string, Range?: string): Promise<(s3.GetObjectCommandOutput & { body: Buffer }) | undefined> {
@@ -103,25 +108,27 @@ export class Bucket extends Store {
     });
   }
 
-  /** Gives nothing if an object to read or delete has gone since the listing. */
+  /** Returns undefined if an object to read or delete has gone since the listing. */
   async #request<T>(
     verb: 'read' | 'upload' | 'delete',
     path: string,
     send: (key: { Bucket: string; Key: string }, options: { abortSignal: AbortSignal }) => Promise<T>,
   ): Promise<T | undefined> {
     const action = `${verb} ${this.describe(path)}`;
-    if (this.#silences >= MOST_SILENCES) {
-      throw new Problem(`Cannot ${action}: the endpoint has stopped answering.`);
+    if (this.#unanswered >= MAX_CONSECUTIVE_TIMEOUTS) {
+      throw new UserError(`Cannot ${action}: the endpoint has stopped responding.`);
     }
     try {
       const key = { Bucket: this.target.bucket, Key: this.target.prefix + path };
-      const result = await within(TRANSFER_MS, this.#signal, (abortSignal) => send(key, { abortSignal }));
-      this.#silences = 0;
+      const result = await withTimeout(TRANSFER_MS, this.#signal, (abortSignal) =>
+        send(key, { abortSignal }),
+      );
+      this.#unanswered = 0;
       return result;
     } catch (error) {
       if (statusOf(error) === 404 && verb !== 'upload') return undefined;
-      if (statusOf(error) === undefined) this.#silences += 1;
-      throw s3Problem(action, error, this.target);
+      if (statusOf(error) === undefined) this.#unanswered += 1;
+      throw s3Error(action, error, this.target);
     }
   }
 }
@@ -130,12 +137,14 @@ async function list(
   client: s3.S3Client,
   { bucket, prefix }: Target,
   signal: AbortSignal,
-): Promise<Map<string, Listed>> {
-  const listed = new Map<string, Listed>();
+): Promise<Map<string, ListedObject>> {
+  const listed = new Map<string, ListedObject>();
   let token: string | undefined;
   do {
     const command = new s3.ListObjectsV2Command({ Bucket: bucket, Prefix: prefix, ContinuationToken: token });
-    const page = await within(LISTING_MS, signal, (abortSignal) => client.send(command, { abortSignal }));
+    const page = await withTimeout(LISTING_MS, signal, (abortSignal) =>
+      client.send(command, { abortSignal }),
+    );
     for (const { Key = '', ETag, Size } of page.Contents ?? []) {
       if (Key.startsWith(prefix) && !Key.endsWith('/')) {
         listed.set(Key.slice(prefix.length), { etag: ETag, size: Size });

@@ -19,21 +19,9 @@ export function createClient({ endpoint, region }: Target, environment: Environm
       responseChecksumValidation: 'WHEN_REQUIRED',
       requestHandler: { connectionTimeout: 4000, socketTimeout: 15_000 },
     });
-    client.middlewareStack.add(
-      (next) => (call) => next({ ...call, request: withoutLastSlash(call.request) }),
-      {
-        step: 'build',
-      },
-    );
     await client.config.credentials();
     return client;
   });
-}
-
-/** The SDK lists `/bucket/`, whose signature s3rver refuses. Amazon's other clients send `/bucket`. */
-function withoutLastSlash(request: unknown): unknown {
-  const { path } = request as { path: string };
-  return Object.assign(request as object, { path: path.replace(/(?<=.)\/$/, '') });
 }
 
 async function configuredRegion(environment: Environment): Promise<string> {

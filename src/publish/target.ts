@@ -1,5 +1,5 @@
 import type { Settings } from '../config/settings.ts';
-import { Problem, quote } from '../diagnostics/problem.ts';
+import { quote, UserError } from '../errors/user-error.ts';
 import { webUrl } from '../text/url.ts';
 
 export interface Target {
@@ -15,27 +15,29 @@ export interface Target {
 export function resolveTarget({ publish, environment }: Settings): Target {
   const { url, cacheControl } = publish;
   if (!url) {
-    throw new Problem('There is nowhere to publish to.', {
-      remedy: 'Run "rssgen publish s3://bucket/prefix", or set publish in rssgen.yaml.',
+    throw new UserError('No S3 destination is set.', {
+      hint: 'Run "rssgen publish s3://bucket/prefix", or set publish in rssgen.yaml.',
     });
   }
   const [, bucket, path = ''] = /^s3:\/\/([\w.-]+)(\/[^\p{Cc}]*)?$/iu.exec(url.text) ?? [];
   const segments = path.split('/').filter(Boolean);
   if (bucket === undefined || segments.some((segment) => /^\.\.?$/.test(segment))) {
-    throw new Problem(`${quote(url.text)} is not a bucket’s address.`, {
-      place: url.place,
-      remedy: 'Write s3://bucket or s3://bucket/prefix.',
+    throw new UserError(`${quote(url.text)} is not an S3 URL.`, {
+      location: url.location,
+      hint: 'Write s3://bucket or s3://bucket/prefix.',
     });
   }
   if (cacheControl && !/^[ -~]+$/.test(cacheControl.text)) {
-    throw new Problem('publish.cacheControl must be one line of ASCII.', { place: cacheControl.place });
+    throw new UserError('publish.cacheControl must be one line of ASCII.', {
+      location: cacheControl.location,
+    });
   }
   const endpoint =
     publish.endpoint?.text ?? (environment.AWS_ENDPOINT_URL_S3 || environment.AWS_ENDPOINT_URL || undefined);
   if (endpoint !== undefined && (!/^https?:\/\/[^@]+$/i.test(endpoint) || !webUrl(endpoint))) {
-    throw new Problem('The endpoint must be an http or https URL, with no login in it.', {
-      place: publish.endpoint?.place,
-      remedy: 'Write it like https://ACCOUNT.r2.cloudflarestorage.com or http://localhost:9000.',
+    throw new UserError('The endpoint must be an http or https URL, without credentials.', {
+      location: publish.endpoint?.location,
+      hint: 'Write it like https://ACCOUNT.r2.cloudflarestorage.com or http://localhost:9000.',
     });
   }
   const prefix = segments.map((segment) => `${segment}/`).join('');

@@ -1,8 +1,8 @@
 import pLimit from 'p-limit';
-import { count } from '../diagnostics/limits.ts';
-import { messageOf, propertyOf } from '../diagnostics/problem.ts';
-import { warning, type Warning } from '../diagnostics/warning.ts';
-import { within } from './within.ts';
+import { count } from '../errors/limits.ts';
+import { messageOf, propertyOf } from '../errors/user-error.ts';
+import { warning, type Warning } from '../errors/warning.ts';
+import { withTimeout } from './with-timeout.ts';
 
 export interface Ping {
   hub: string;
@@ -19,7 +19,7 @@ export async function pingHubs(pings: readonly Ping[], signal: AbortSignal): Pro
   await pLimit(4).map(pings, async ({ hub, topic }) => {
     const reason = silent.has(hub)
       ? 'no answer'
-      : await within(PING_MS, signal, (limit) => send(hub, topic, limit)).catch((error: unknown) => {
+      : await withTimeout(PING_MS, signal, (limit) => send(hub, topic, limit)).catch((error: unknown) => {
           silent.add(hub);
           return propertyOf(error, 'name') === 'AbortError'
             ? 'no answer in time'
@@ -37,7 +37,7 @@ export async function pingHubs(pings: readonly Ping[], signal: AbortSignal): Pro
   );
 }
 
-/** Gives the hub's reason if it refuses. */
+/** Returns the reason if the hub rejects the ping. */
 async function send(hub: string, topic: string, signal: AbortSignal): Promise<string | undefined> {
   const body = new URLSearchParams({ 'hub.mode': 'publish', 'hub.url': topic });
   // Following most redirects would turn the POST into a GET that tells the hub nothing.

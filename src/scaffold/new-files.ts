@@ -4,8 +4,8 @@ import { dirname, join, relative, sep } from 'node:path';
 import { envLine, parseEnvFile } from '../config/env-file.ts';
 import type { Settings } from '../config/settings.ts';
 import { readTextFile } from '../config/text-file.ts';
-import { displayPath, fileProblem, isInside } from '../diagnostics/file-problem.ts';
-import { codeOf, Problem } from '../diagnostics/problem.ts';
+import { displayPath, fileError, isInside } from '../errors/file-error.ts';
+import { codeOf, UserError } from '../errors/user-error.ts';
 import { utf16Order } from '../text/decode.ts';
 
 export interface FileChange {
@@ -13,8 +13,8 @@ export interface FileChange {
   action: 'created' | 'added to' | 'kept';
 }
 
-export function relativePath(folder: string, path: string): string {
-  return relative(folder, path).replaceAll(sep, '/');
+export function relativePath(directory: string, path: string): string {
+  return relative(directory, path).replaceAll(sep, '/');
 }
 
 /** Adds files and secrets to a project. It never replaces a file, or a line of one. */
@@ -32,7 +32,7 @@ export class NewFiles {
       writeFileSync(path, content, { flag: 'wx', mode });
       this.#note(path, 'created');
     } catch (error) {
-      if (codeOf(error) !== 'EEXIST' || !existsSync(path)) throw fileProblem('write', path, error);
+      if (codeOf(error) !== 'EEXIST' || !existsSync(path)) throw fileError('write', path, error);
       this.#note(path, 'kept');
     }
   }
@@ -40,12 +40,12 @@ export class NewFiles {
   /** The path for a new profile. Throws if the name is taken. */
   freeProfilePath(name: string): string {
     const [path = '', other = ''] = ['yaml', 'yml'].map((extension) =>
-      join(this.settings.profilesFolder, `${name}.${extension}`),
+      join(this.settings.profilesDirectory, `${name}.${extension}`),
     );
     const taken = [path, other].find(existsSync);
     if (taken === undefined) return path;
-    throw new Problem(`${displayPath(taken)} already exists, and was not overwritten.`, {
-      remedy: 'Rename or remove it first.',
+    throw new UserError(`${displayPath(taken)} already exists, and was not overwritten.`, {
+      hint: 'Rename or remove it first.',
     });
   }
 
@@ -60,7 +60,7 @@ export class NewFiles {
     }
   }
 
-  /** Puts a secret in `.env`, which only its owner can read and git ignores, and gives its variable's name. */
+  /** Puts a secret in `.env`, which only its owner can read and git ignores, and returns the environment variable's name. */
   addSecret(owner: string, suffix: string, value: string): string {
     const { envPath } = this.settings;
     const known = existsSync(envPath) ? parseEnvFile(readTextFile(envPath, []), displayPath(envPath)) : {};
@@ -76,17 +76,17 @@ export class NewFiles {
   }
 
   ignoreInGit(pattern: string): void {
-    const path = join(this.settings.folder, '.gitignore');
+    const path = join(this.settings.directory, '.gitignore');
     const lines = existsSync(path) ? readTextFile(path, []).split('\n') : [];
     if (!lines.some((line) => line.trim().replace(/^\//, '') === pattern)) this.#addLine(path, pattern);
   }
 
   /** In the installed package if that lies in the project, where it follows upgrades. Otherwise a copy. */
   #schemaPath(kind: string): string {
-    const { folder } = this.settings;
+    const { directory } = this.settings;
     const shipped = createRequire(import.meta.url).resolve(`#schemas/${kind}.json`);
-    if (isInside(folder, shipped)) return shipped;
-    const copy = join(folder, '.rssgen', `${kind}.json`);
+    if (isInside(directory, shipped)) return shipped;
+    const copy = join(directory, '.rssgen', `${kind}.json`);
     if (!existsSync(copy)) this.create(copy, readFileSync(shipped));
     return copy;
   }
@@ -102,7 +102,7 @@ export class NewFiles {
     try {
       appendFileSync(path, encoding === 'utf-16be' ? bytes.swap16() : bytes);
     } catch (error) {
-      throw fileProblem('write', path, error);
+      throw fileError('write', path, error);
     }
     this.#note(path, 'added to');
   }

@@ -12,3 +12,10 @@ export function typeOfExtension(extension: string): string | undefined {
   );
   return byExtension.get(extension.replace('.', '').toLowerCase());
 }
+
+export const HTML_TYPE = 'text/html';
+export const OPML_TYPE = 'text/x-opml';
+
+export function contentType(mediaType: string): string {
+  return `${mediaType}; charset=utf-8`;
+}

@@ -1,9 +1,9 @@
-/** Makes `publishedAt`, `Published_At` and `published-at` one name. */
+/** Maps `publishedAt`, `Published_At` and `published-at` to the same key. */
 export function foldName(name: string): string {
   return name.toLowerCase().replace(/[_-]/g, '');
 }
 
-/** Makes the paths that a case-insensitive disk takes for one file one key. */
+/** Maps paths that name the same file on a case-insensitive file system to the same key. */
 export function foldPath(path: string): string {
   return path.normalize('NFC').toLowerCase();
 }
@@ -11,4 +11,9 @@ export function foldPath(path: string): string {
 /** An order that no locale changes. */
 export function compareText(a: string, b: string): number {
   return a < b ? -1 : Number(a > b);
+}
+
+/** `Object.keys` for a registry, whose keys are known at compile time. */
+export function keysOf<T extends object>(registry: T): (keyof T)[] {
+  return Object.keys(registry) as (keyof T)[];
 }

@@ -1,5 +1,5 @@
 import { statSync, symlinkSync } from 'node:fs';
-import { describeOn, embedded, ENGINES, SERVERS } from '../support/engines.ts';
+import { describeOn, embedded, SERVERS, TEST_ENGINES } from '../support/engines.ts';
 import { BIN, Project } from '../support/project.ts';
 import { freePort } from '../support/servers.js';
 
@@ -57,7 +57,7 @@ describeOn(SERVERS, (server) => {
   });
 });
 
-describeOn(ENGINES, (engine) => {
+describeOn(TEST_ENGINES, (engine) => {
   test('a wrong query fails its feed alone, which keeps its file and its entry', async () => {
     const project = Project.withNews().profile('jobs', {
       title: 'Jobs',
@@ -116,9 +116,9 @@ test.each([
   [['build', '--base-url', 'example.org'], /--base-url {2}/],
   [['build', '--config', 'gone.yaml'], /gone\.yaml: it does not exist/],
   [['build', '--profiles', 'empty'], /no profiles in empty/],
-  [['build', '--out', '.'], /inside the output folder/],
+  [['build', '--out', '.'], /inside the output directory/],
   [['cron', '--schedule', '61 * * * *'], /schedule "61 \* \* \* \*" cannot be used/],
-  [['publish'], /nowhere to publish/],
+  [['publish'], /No S3 destination/],
 ])('%j tries nothing, and exits with 2', async (args, message) => {
   const project = Project.withNews();
   expect(await project.report(args)).toMatchObject({
@@ -138,7 +138,7 @@ test('a SQLite file inside the output is refused, through a symbolic link too', 
   symlinkSync('out/site.db', project.path('site.db'));
   expect(await project.report()).toMatchObject({
     status: 2,
-    error: expect.stringContaining('inside the output folder'),
+    error: expect.stringContaining('inside the output directory'),
   });
 });
 
@@ -156,7 +156,7 @@ test('--config is all that a crontab needs; a flag beats a variable, which beats
   ).toEqual(['dotenv', 'real', 'dotenv']);
 });
 
-test('dotfiles, backups and subfolders are no profiles, but a link to a file is', async () => {
+test('dotfiles, backups and subdirectories are no profiles, but a link to a file is', async () => {
   const project = Project.withNews();
   for (const file of ['.hidden.yaml', 'news.yaml~', '#news.yaml#', 'news.yaml.bak', 'old/news.yaml']) {
     project.write(`profiles/${file}`, ': broken');
@@ -172,7 +172,7 @@ describe('on a terminal', () => {
       env: { TERM: 'xterm', ...env },
     });
 
-  test('a long run has a progress bar and colour', async () => {
+  test('a long run has a progress bar and color', async () => {
     const { stdout } = await onTerminal(
       Project.withNews().profile('slow', { query: embedded.sleep(), timeout: 3 }),
       'build',
@@ -192,10 +192,10 @@ describe('on a terminal', () => {
   });
 });
 
-test('a run that misses the project by a folder is told where it is', async () => {
+test('a run that misses the project by a directory is told where it is', async () => {
   const project = Project.withNews().settings({ out: 'out' });
   expect((await project.run(['build'], { cwd: project.path('profiles') })).stderr).toContain(
-    'The folder above',
+    'The directory above',
   );
   expect(await project.run(['build', '--config', '.'])).toMatchObject({
     status: 2,

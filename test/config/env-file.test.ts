@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { envLine, parseEnvFile } from '../../src/config/env-file.ts';
-import { problemOf } from '../support/in-process.ts';
+import { userErrorOf } from '../support/in-process.ts';
 
 test.each([
   ['A=b#c', 'b#c'],
@@ -16,7 +16,7 @@ test.each([
 test.each(['A=1\nhunter2', 'A=1\nB="hunter2'])(
   '%j is refused by its line, which is not repeated',
   async (text) => {
-    const message = await problemOf(() => parseEnvFile(text, '.env'));
+    const message = await userErrorOf(() => parseEnvFile(text, '.env'));
     expect(message).toMatch(/^\.env:2 /);
     expect(message).not.toContain('hunter2');
   },

@@ -1,4 +1,4 @@
-import { load, loadKeys, problemOf } from '../support/in-process.ts';
+import { load, loadKeys, userErrorOf } from '../support/in-process.ts';
 import { Project } from '../support/project.ts';
 
 const HEAD = 'link: https://example.org/\ndescription: New\ndatabase: sqlite:site.db\nquery: select 1\n';
@@ -53,12 +53,12 @@ describe('a profile as people save it', () => {
 
 test.each([
   ['a tab', 'item:\n\tlink: x', /yaml:7:\d+ .*tab.*\n.*spaces/],
-  ['an unquoted colon', 'copyright: Note: mine', /yaml:6:\d+ .*copyright holds ": ".*\n.*single quotes/],
+  ['an unquoted colon', 'copyright: Note: mine', /yaml:6:\d+ .*copyright contains ": ".*\n.*single quotes/],
   ['an unquoted brace', 'item:\n  title: {a} and {b}', /yaml:7:\d+ .*starts with \{.*\n.*single quotes/],
   ['a pasted no-break space', 'ttl:\u00a05\nlimit: 1', /yaml:6:\d+ .*no-break space/],
   ['a pasted code fence', '```', /yaml:6:\d+ .*code fence/],
   ['an open quote', 'copyright: "mine', /never closed/],
-  ['a misspelt key', 'langauge: en', /yaml:6:1 {2}Unknown key "langauge".*\n.*Did you mean language\?/],
+  ['a misspelled key', 'langauge: en', /yaml:6:1 {2}Unknown key "langauge".*\n.*Did you mean language\?/],
   ['a key given twice', 'Title: Again', /yaml:6:1 .*given twice/],
   ['a word for a number', 'limit: ten', /yaml:6:8 {2}limit must be a number/],
   ['a limit of 0', 'limit: 0', /limit must be a whole number from 1/],
@@ -66,27 +66,29 @@ test.each([
   ['an unknown zone', 'timezone: Berlin', /yaml:6:11 .*not a time zone/],
   ['an unset variable', 'copyright: ${NOT_SET_HERE}', /NOT_SET_HERE is not set/],
   ['two queries', 'queryFile: a.sql', /both a query and a queryFile/],
-  ['a file outside the output', 'file: ../a.rss', /inside the output folder/],
+  ['a file outside the output', 'file: ../a.rss', /inside the output directory/],
   ['the home page as its file', 'file: Index.html', /lists the feeds/],
   ['two formats in one file', 'file: a.json\nformats: rss, json', /Two formats/],
   ['a second document', '---\ntitle: More', /second document/],
-])('%s is refused with its place and cause', async (_, lines, message) => {
-  expect(await problemOf(() => loadText(`title: News\n${HEAD}${lines}\n`))).toMatch(message);
+])('%s is refused with its location and its cause', async (_, lines, message) => {
+  expect(await userErrorOf(() => loadText(`title: News\n${HEAD}${lines}\n`))).toMatch(message);
 });
 
 test.each(['title', 'link', 'description', 'database', 'query'])('%s is required', async (key) => {
-  expect(await problemOf(() => loadKeys({ [key]: undefined }))).toContain(`${key} is missing`);
+  expect(await userErrorOf(() => loadKeys({ [key]: undefined }))).toContain(`${key} is missing`);
 });
 
 test('a syntax error does not repeat a password', async () => {
   for (const line of ['database: {type: mysql, password: top,secret}', 'database: "mysql://u:topsecret@h']) {
-    expect(await problemOf(() => loadText(`title: News\n${line}\n`))).not.toContain('secret');
+    expect(await userErrorOf(() => loadText(`title: News\n${line}\n`))).not.toContain('secret');
   }
 });
 
 describe('limits', () => {
   test('a profile of over 1 MB', async () => {
-    expect(await problemOf(() => loadKeys({ copyright: 'x'.repeat(1_100_000) }))).toContain('limit of 1 MB');
+    expect(await userErrorOf(() => loadKeys({ copyright: 'x'.repeat(1_100_000) }))).toContain(
+      'limit of 1 MB',
+    );
   });
 
   test('runaway aliases', async () => {
@@ -94,7 +96,7 @@ describe('limits', () => {
       { length: 12 },
       (_, at) => `a${at + 1}: &a${at + 1} [${Array(9).fill(`*a${at}`)}]`,
     );
-    expect(await problemOf(() => loadText(['a0: &a0 x', ...levels].join('\n')))).toMatch(/aliases.*limit/);
+    expect(await userErrorOf(() => loadText(['a0: &a0 x', ...levels].join('\n')))).toMatch(/aliases.*limit/);
   });
 });
 
@@ -147,12 +149,14 @@ test('a malformed database URL does not give its password away', async () => {
     'sqlite://u:secret@host/site',
     'mysql://h/s?password=a&sslsecret',
   ]) {
-    expect(await problemOf(() => loadKeys({ database }))).not.toContain('secret');
+    expect(await userErrorOf(() => loadKeys({ database }))).not.toContain('secret');
   }
 });
 
 test('a variable inside a default is refused, not half expanded', async () => {
-  expect(await problemOf(() => loadKeys({ copyright: '${PATH:-${HOME}}' }))).toContain('no variable inside');
+  expect(await userErrorOf(() => loadKeys({ copyright: '${PATH:-${HOME}}' }))).toContain(
+    'no variable inside',
+  );
 });
 
 test('split: false cancels an inherited split', () => {

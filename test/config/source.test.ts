@@ -1,13 +1,13 @@
 import fc from 'fast-check';
-import { parseServerUrl } from '../../src/config/database-url.ts';
-import { Origins } from '../../src/config/origins.ts';
-import { resolveSource } from '../../src/config/source.ts';
-import { describeError, Problem } from '../../src/diagnostics/problem.ts';
-import { problemOf } from '../support/in-process.ts';
+import { parseServerUrl } from '../../src/config/connection/database-url.ts';
+import { resolveSource } from '../../src/config/connection/source.ts';
+import { Origins } from '../../src/config/yaml/origins.ts';
+import { describeError, UserError } from '../../src/errors/user-error.ts';
+import { userErrorOf } from '../support/in-process.ts';
 
 function sourceOf(database, environment = {}, warnings = []) {
-  const origins = new Origins({ place: { file: 'news.yaml' }, folder: '/site' }, '/site');
-  return resolveSource(database, { origins, folder: '/site', environment, warnings });
+  const origins = new Origins({ location: { file: 'news.yaml' }, directory: '/site' }, '/site');
+  return resolveSource(database, { origins, directory: '/site', environment, warnings });
 }
 
 test.each([
@@ -38,7 +38,7 @@ test.each([
   ['postgres://u:hunter2@db:99999/site', /host or port/],
   ['oracle://u:hunter2@db/site', /must start with/],
 ])('%s is refused, and the password is not shown', async (url, message) => {
-  const text = await problemOf(() => sourceOf(url));
+  const text = await userErrorOf(() => sourceOf(url));
   expect(text).toMatch(message);
   expect(text).not.toContain('hunter2');
 });
@@ -87,7 +87,7 @@ test('any connection string gives a source, or our own error without the passwor
       try {
         expect(sourceOf(`${scheme}://u:hunter2@${rest.join('')}`).engine).toBe(scheme);
       } catch (error) {
-        expect(error).toBeInstanceOf(Problem);
+        expect(error).toBeInstanceOf(UserError);
         expect(describeError(error)).not.toContain('hunter2');
       }
     }),

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { parseFragment } from 'parse5';
-import { processHtml } from '../../src/items/html/sanitize.ts';
+import { processHtml } from '../../src/content/html/sanitize.ts';
 import { feedOf } from '../support/in-process.ts';
 
 const BASE = 'https://example.org/posts/1/';

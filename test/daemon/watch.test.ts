@@ -29,7 +29,7 @@ describe.each([[[]], [['--poll']]])('watch %j', (flags) => {
     await shows(project.sql("update posts set title = 'From the database'"), 'From the database');
   });
 
-  test('outlives an editor’s rename, a broken profile and a replaced folder', async () => {
+  test('outlives an editor’s rename, a broken profile and a replaced directory', async () => {
     const project = Project.withNews();
     const run = await watching(project, flags);
     const text = project.read('profiles/news.yaml');
@@ -124,7 +124,7 @@ test('--serve names a port that is in use', async () => {
   });
 });
 
-test('it reports that all is well again when a folder comes back as it was', async () => {
+test('it reports that all is well again when a directory comes back as it was', async () => {
   const project = Project.withNews();
   const run = await watching(project);
   renameSync(project.path('profiles'), project.path('away'));

@@ -1,5 +1,5 @@
 import { describeOn, listen, postgres, SERVERS } from '../support/engines.ts';
-import { problemOf } from '../support/in-process.ts';
+import { userErrorOf } from '../support/in-process.ts';
 import { afterThisTest, machine } from '../support/machine.ts';
 import { Project } from '../support/project.ts';
 import { querying } from '../support/query.ts';
@@ -53,7 +53,7 @@ describeOn(SERVERS, (engine) => {
       'a name that the certificate lacks',
       '127.0.0.1',
       `?${MODE}=${VERIFY_FULL}&${CA}=${ca}`,
-      /a name that the certificate holds/,
+      /a host name that is in the certificate/,
     ],
     [
       'a missing CA file',
@@ -62,20 +62,20 @@ describeOn(SERVERS, (engine) => {
       /gone\.pem: it does not exist/,
     ],
   ])('TLS refuses %s', async (_, host, parameters, message) => {
-    expect(await problemOf(() => isEncrypted(urlOf(host, parameters)))).toMatch(message);
+    expect(await userErrorOf(() => isEncrypted(urlOf(host, parameters)))).toMatch(message);
   });
 
   test('TLS with a client certificate', async () => {
     const certified = { ...account, user: 'certified', password: undefined };
     expect(await isEncrypted({ ...certified, ssl: { ca, ...client } })).toBe(true);
-    expect(await problemOf(() => isEncrypted({ ...certified, ssl: { ca } }))).toContain('Cannot connect');
+    expect(await userErrorOf(() => isEncrypted({ ...certified, ssl: { ca } }))).toContain('Cannot connect');
   });
 
   test('TLS that was asked for is never dropped, on a server that has none', async () => {
     const plain = await startServer(engine.name);
     afterThisTest(() => plain.remove());
     expect(await isEncrypted(plain.address.url)).toBe(false);
-    expect(await problemOf(() => isEncrypted(`${plain.address.url}?${MODE}=${REQUIRE}`))).toContain(
+    expect(await userErrorOf(() => isEncrypted(`${plain.address.url}?${MODE}=${REQUIRE}`))).toContain(
       'TLS was asked for',
     );
   });
@@ -105,7 +105,7 @@ describeOn(SERVERS, (engine) => {
     ],
   ])('%s is named', async (_, change, message) => {
     const database = { ...account, ...(await change()) };
-    const text = await problemOf(() => isEncrypted(database));
+    const text = await userErrorOf(() => isEncrypted(database));
     expect(text).toMatch(message);
     expect(text).not.toMatch(/hunter2|p@ss/);
   });

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { describeOn, ENGINES, mysql, postgres, relay, SERVERS } from '../support/engines.ts';
-import { problemOf } from '../support/in-process.ts';
+import { describeOn, mysql, postgres, relay, SERVERS, TEST_ENGINES } from '../support/engines.ts';
+import { userErrorOf } from '../support/in-process.ts';
 import { Project } from '../support/project.ts';
 import { querying } from '../support/query.ts';
 
@@ -40,7 +40,7 @@ const WIPE = {
   mysql: 'create function wipe() returns int begin delete from guarded; return 1; end',
 };
 
-describeOn(ENGINES, (engine) => {
+describeOn(TEST_ENGINES, (engine) => {
   const query = (sql, options?) => querying(engine.url)(sql, options);
 
   beforeAll(() =>
@@ -48,8 +48,8 @@ describeOn(ENGINES, (engine) => {
   );
 
   test.each([...WRITES.all, ...WRITES[engine.name]])('a query cannot write: %s', async (sql) => {
-    const file = join(new Project().folder, 'leak');
-    expect(await problemOf(() => query(sql.replace('FILE', file)))).toMatch(
+    const file = join(new Project().directory, 'leak');
+    expect(await userErrorOf(() => query(sql.replace('FILE', file)))).toMatch(
       /one statement that returns rows|refused the query/,
     );
     expect([(await query('select id from guarded')).rows, existsSync(file)]).toEqual([[['1']], false]);
@@ -80,7 +80,7 @@ describeOn(ENGINES, (engine) => {
 
   test('a wrong query names the cause, and the next one works', async () => {
     const shared = querying(engine.url);
-    expect(await problemOf(() => shared('select nonsense from guarded'))).toMatch(
+    expect(await userErrorOf(() => shared('select nonsense from guarded'))).toMatch(
       /refused the query: .*nonsense/,
     );
     expect((await shared('select 2')).rows).toEqual([['2']]);

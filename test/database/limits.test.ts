@@ -1,10 +1,10 @@
-import { describeOn, embedded, ENGINES, postgres } from '../support/engines.ts';
+import { describeOn, embedded, postgres, TEST_ENGINES } from '../support/engines.ts';
 import { Project } from '../support/project.ts';
 import { withHeapOf } from '../support/restrictions.ts';
 
 const ENDLESS = 2_000_000_000;
 
-describeOn(ENGINES, (engine) => {
+describeOn(TEST_ENGINES, (engine) => {
   const text = (bytes) => (engine === embedded ? `hex(zeroblob(${bytes / 2}))` : `repeat('x', ${bytes})`);
 
   /** Under a cap on the heap, which holding all of these rows would break. */

@@ -1,6 +1,6 @@
 import { chmodSync, writeFileSync } from 'node:fs';
 import { DatabaseSync } from '@photostructure/sqlite';
-import { problemOf } from '../support/in-process.ts';
+import { userErrorOf } from '../support/in-process.ts';
 import { afterThisTest } from '../support/machine.ts';
 import { Project } from '../support/project.ts';
 import { querying } from '../support/query.ts';
@@ -18,14 +18,14 @@ test('text goes on after a NUL, in the query’s order', async () => {
 
 test('a missing file is named, and not made', async () => {
   const project = new Project();
-  expect(await problemOf(() => query(project, 'select 1'))).toContain('site.db: it does not exist');
+  expect(await userErrorOf(() => query(project, 'select 1'))).toContain('site.db: it does not exist');
   expect(project.has('site.db')).toBe(false);
 });
 
 test('a file that is no database is named', async () => {
   const project = new Project();
   writeFileSync(project.path('site.db'), 'text '.repeat(100));
-  expect(await problemOf(() => query(project, 'select 1'))).toContain('not a database');
+  expect(await userErrorOf(() => query(project, 'select 1'))).toContain('not a database');
 });
 
 function holdOpen(project, sql) {
@@ -37,8 +37,8 @@ function holdOpen(project, sql) {
 test('a database that another program holds is named', async () => {
   const project = Project.withNews();
   holdOpen(project, 'begin exclusive');
-  expect(await problemOf(() => query(project, 'select * from posts', { timeout: 3 }))).toContain(
-    'Another program holds it',
+  expect(await userErrorOf(() => query(project, 'select * from posts', { timeout: 3 }))).toContain(
+    'Another program has locked it',
   );
 });
 
@@ -48,10 +48,10 @@ test('rows that are only in the write-ahead log are read', async () => {
   expect((await query(project, 'select max(id) from posts')).rows).toEqual([['3']]);
 });
 
-test('a closed WAL database is read in a read-only folder', async () => {
+test('a closed WAL database is read in a read-only directory', async () => {
   const project = Project.withNews().sql('pragma journal_mode = wal').write('out/.keep', '');
-  chmodSync(project.folder, 0o555);
-  afterThisTest(() => chmodSync(project.folder, 0o755));
+  chmodSync(project.directory, 0o555);
+  afterThisTest(() => chmodSync(project.directory, 0o755));
   await project.build(['build'], { command: WITHOUT_PRIVILEGE });
   expect([project.items('news.rss'), project.has('site.db-shm')]).toEqual([['Second', 'First'], false]);
 });

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { describeOn, embedded, ENGINES, listen, postgres, SERVERS } from '../support/engines.ts';
+import { describeOn, embedded, listen, postgres, SERVERS, TEST_ENGINES } from '../support/engines.ts';
 import { eventually } from '../support/machine.ts';
 import { Project } from '../support/project.ts';
 
@@ -15,7 +15,7 @@ function groupOf(pid) {
   return lines.filter((line) => Number.parseInt(line) === pid && !line.includes('Z'));
 }
 
-describeOn(ENGINES, (engine) => {
+describeOn(TEST_ENGINES, (engine) => {
   test('a runaway query fails its feed alone, and leaves no process', async () => {
     const run = runaway(engine, 'timed', 3).start(['build', '--json'], { detached: true });
     expect((await run.ended).status).toBe(1);

@@ -1,6 +1,6 @@
 import { parseFeed } from 'feedsmith';
-import { readMark } from '../../src/formats/mark.ts';
-import { readOutline } from '../../src/formats/outline.ts';
+import { parseFeedFile } from '../../src/formats/formats.ts';
+import { readMarker } from '../../src/formats/ownership-marker.ts';
 import { feedOf } from '../support/in-process.ts';
 import { parseXml } from '../support/xml.ts';
 
@@ -139,7 +139,7 @@ test.each([0, 100, 101, 250])(
   async (count) => {
     const rows = Array.from({ length: count }, (_, id) => [id, `Item ${id}`]);
     for (const text of Object.values((await feedOf({ columns: ['id', 'title'], rows }, { formats })).files)) {
-      expect(readOutline(Buffer.from(text)).entries.map(({ title }) => title)).toEqual(
+      expect(parseFeedFile(Buffer.from(text)).entries.map(({ title }) => title)).toEqual(
         rows.map(([, title]) => title),
       );
     }
@@ -153,14 +153,14 @@ describe('the mark, which later releases must still read', () => {
     '<?xml version="1.0" encoding="utf-8"?>\n<!-- rssgen profile=a-%2Db%20%C3%A9 path=a/b.rss listed=false section=true -->\n<rss>',
     '{\n  "version": "https://jsonfeed.org/version/1.1",\n  "_rssgen": {"profile":"a--b é","path":"a/b.rss","listed":false,"section":true},\n',
   ])('is read from %j, at its own path alone', (head) => {
-    expect(readMark(Buffer.from(head), 'a/b.rss')).toEqual(mark);
-    expect(readMark(Buffer.from(head), 'copy/a/b.rss')).toBeUndefined();
+    expect(readMarker(Buffer.from(head), 'a/b.rss')).toEqual(mark);
+    expect(readMarker(Buffer.from(head), 'copy/a/b.rss')).toBeUndefined();
   });
 
   test('is in every format, whatever the path holds', async () => {
     const { files } = await feedOf([row], { formats, file: 'a--b/é -.xml' });
     expect(parseXml(files['a--b/é -.xml']).name).toBe('rss');
-    expect(Object.entries(files).map(([path, text]) => readMark(Buffer.from(text), path).profile)).toEqual([
+    expect(Object.entries(files).map(([path, text]) => readMarker(Buffer.from(text), path).profile)).toEqual([
       'news',
       'news',
       'news',

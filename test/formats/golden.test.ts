@@ -1,13 +1,13 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { renderIndexPage } from '../../src/formats/index-page.ts';
-import { digestOf } from '../../src/formats/listing.ts';
-import { renderOpml } from '../../src/formats/opml.ts';
-import { readOutline } from '../../src/formats/outline.ts';
+import { parseFeedFile } from '../../src/formats/formats.ts';
+import { renderHomePage } from '../../src/site/home-page.ts';
+import { summarizeFeed } from '../../src/site/listing.ts';
+import { renderOpml } from '../../src/site/opml.ts';
 import { feedOf } from '../support/in-process.ts';
 import { ROOT } from '../support/machine.ts';
 
-// Whole files, compared byte for byte. After an intended change, run with UPDATE_GOLDEN=1 and review the diff.
+// Whole files, compared byte for byte. After an intended change, run with UPDATE_GOLDEN=1 and checkValue the diff.
 
 function expectGolden(name, text) {
   const path = join(ROOT, 'test/fixtures/golden', name);
@@ -113,13 +113,13 @@ test('the home page and the OPML file', async () => {
   const formatsOf = (stem) =>
     BLOG.formats
       .map((format) => `${stem}.${format}`)
-      .map((path) => digestOf(path, readOutline(Buffer.from(files[path]))));
+      .map((path) => summarizeFeed(path, parseFeedFile(Buffer.from(files[path]))));
   const site = {
     title: 'Allotment <Notes>',
     description: 'All of our feeds',
     baseUrl: 'https://example.org/feeds/',
     listings: [{ title: BLOG.title, own: formatsOf('news'), sections: [formatsOf('news/soil')] }],
   };
-  expectGolden('index.html', renderIndexPage(site));
+  expectGolden('index.html', renderHomePage(site));
   expectGolden('feeds.opml', renderOpml(site));
 });

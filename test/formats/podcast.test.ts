@@ -1,5 +1,5 @@
 import { parseRssFeed } from 'feedsmith';
-import { feedOf, load, loadKeys, problemOf, render } from '../support/in-process.ts';
+import { feedOf, load, loadKeys, render, userErrorOf } from '../support/in-process.ts';
 import { Project } from '../support/project.ts';
 
 const podcast = {
@@ -69,7 +69,7 @@ test.each([
   [show({ owner: { name: 'Desk' } }), /Add podcast\.owner\.email/],
   [{ podcast: { author: 'x' } }, /podcast\.image[^]*podcast\.category[^]*podcast\.explicit[^]*language/],
 ])('what a directory requires is an error: %j', async (keys, message) => {
-  expect(await problemOf(() => loadKeys(keys))).toMatch(message);
+  expect(await userErrorOf(() => loadKeys(keys))).toMatch(message);
 });
 
 test('what a directory would refuse in a row is a warning', async () => {

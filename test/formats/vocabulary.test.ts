@@ -1,4 +1,4 @@
-import { feedOf, loadKeys, problemOf } from '../support/in-process.ts';
+import { feedOf, loadKeys, userErrorOf } from '../support/in-process.ts';
 import { parseXml } from '../support/xml.ts';
 
 const namespaces = { g: 'http://base.google.com/ns/1.0' };
@@ -52,7 +52,7 @@ test.each([
   [{ item: { elements: { guid: '1' } } }, /writes guid itself/],
   [{ namespaces: { dc: 'urn:other' } }, /prefix dc means/],
 ])('%j is refused', async (keys, message) => {
-  expect(await problemOf(() => loadKeys(keys))).toMatch(message);
+  expect(await userErrorOf(() => loadKeys(keys))).toMatch(message);
 });
 
 test('a name with a dot is not taken for a child element', async () => {

@@ -1,4 +1,4 @@
-import { feedOf, problemOf } from '../support/in-process.ts';
+import { feedOf, userErrorOf } from '../support/in-process.ts';
 
 const sourcesOf = async (names, keys = {}) => {
   const columns = names.split(' ');
@@ -59,10 +59,10 @@ test.each([
   ['id other', {}, /no title, summary or content/],
   ['title other', {}, /no link, guid or id/],
 ])('the columns "%s" are refused with %j, even with no rows', async (names, keys, message) => {
-  expect(await problemOf(() => sourcesOf(names, keys))).toMatch(message);
+  expect(await userErrorOf(() => sourcesOf(names, keys))).toMatch(message);
 });
 
-test('the columns that fill nothing are named', async () => {
+test('the unused columns are named', async () => {
   const row = { id: 1, title: 'A', dat: '2024-01-01', slug: 'a', topic: 'b' };
   expect((await feedOf([row], { item: { link: '/{slug}' }, split: 'topic' })).unused).toEqual(['dat']);
 });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { parseDate } from '../../src/items/date.ts';
-import { feedOf, problemOf } from '../support/in-process.ts';
+import { parseDate } from '../../src/items/dates/parse-date.ts';
+import { feedOf, userErrorOf } from '../support/in-process.ts';
 
 function read(text, rules = {}) {
   const reading = parseDate(text, { timezone: 'UTC', ...rules });
@@ -64,7 +64,7 @@ test('4/5/2004 needs dateOrder', async () => {
     '2004-04-05T00:00:00',
     '2004-05-04T00:00:00',
   ]);
-  expect(await problemOf(() => feedOf([{ id: 1, title: 'a', date: '4/5/2004' }]))).toMatch(
+  expect(await userErrorOf(() => feedOf([{ id: 1, title: 'a', date: '4/5/2004' }]))).toMatch(
     /row 1, column date.*\n.*dateOrder/,
   );
 });

@@ -1,5 +1,5 @@
-import { cellList, cellText } from '../../src/items/cell.ts';
-import { feedOf, problemOf } from '../support/in-process.ts';
+import { cellList, cellText } from '../../src/items/columns/cell.ts';
+import { feedOf, userErrorOf } from '../support/in-process.ts';
 
 describe('the guid', () => {
   test.each([
@@ -45,14 +45,14 @@ describe('a row that cannot be an item', () => {
   });
 
   test('fails the feed if every row is one', async () => {
-    expect(await problemOf(() => feedOf(unusable))).toMatch(/No row.*\n.*NULL where the link/);
+    expect(await userErrorOf(() => feedOf(unusable))).toMatch(/No row.*\n.*NULL where the link/);
   });
 });
 
 test('no rows give an empty feed, unless minItems forbids it', async () => {
   const nothing = { columns: ['id', 'title'], rows: [] };
   expect((await feedOf(nothing)).items).toEqual([]);
-  expect(await problemOf(() => feedOf(nothing, { minItems: 1 }))).toContain(
+  expect(await userErrorOf(() => feedOf(nothing, { minItems: 1 }))).toContain(
     'has 0 items, and minItems asks for 1',
   );
 });
@@ -83,7 +83,7 @@ test.each([
 });
 
 describe('an enclosure', () => {
-  test('takes its type from its path, and keeps its place beside an image', async () => {
+  test('takes its type from its path, and is kept beside an image', async () => {
     const { item } = await feedOf([{ id: 1, title: 'x', enclosure_url: '/a.mp3?x=1&y=2', image: '/a.png' }]);
     expect(item.child('enclosure').attributes).toEqual({
       url: 'https://example.org/a.mp3?x=1&y=2',

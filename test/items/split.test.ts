@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { slugOf } from '../../src/items/slug.ts';
-import { feedOf, problemOf } from '../support/in-process.ts';
+import { feedOf, userErrorOf } from '../support/in-process.ts';
 import { parseXml } from '../support/xml.ts';
 
 const hash = (text) => createHash('sha256').update(text).digest('hex').slice(0, 6);
@@ -62,7 +62,7 @@ test('limit counts for each file', async () => {
 
 test('a row is made into an item once, however many files it lands in', async () => {
   const [soil, web] = (await feedOf(rows, { split: 'tags' })).sections;
-  expect(soil.shelf.items[0]).toBe(web.shelf.items[0]);
+  expect(soil.buffer.items[0]).toBe(web.buffer.items[0]);
 });
 
 test('a held row does not give away its value', async () => {
@@ -89,5 +89,5 @@ test('a value that takes another’s slug is noticed', async () => {
 
 test('more than 50,000 files are refused', async () => {
   const many = Array.from({ length: 50_001 }, (_, id) => ({ id, title: 'x' }));
-  expect(await problemOf(() => feedOf(many, { split: 'id' }))).toContain('limit of 50,000 files');
+  expect(await userErrorOf(() => feedOf(many, { split: 'id' }))).toContain('limit of 50,000 files');
 });

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
-import { Problem } from '../../src/diagnostics/problem.ts';
-import { fillText, parseTemplate } from '../../src/items/template.ts';
-import { fillUrl } from '../../src/items/url-template.ts';
+import { UserError } from '../../src/errors/user-error.ts';
+import { fillUrl } from '../../src/items/templates/fill-url.ts';
+import { fillText, parseTemplate } from '../../src/items/templates/template.ts';
 import { feedOf } from '../support/in-process.ts';
 
 test.each([
@@ -13,7 +13,7 @@ test.each([
   ['https://{v}.example.org/', 'shop', 'https://shop.example.org/'],
   ['{v}', 'HTTPS://Other.Example/a b?c=d', 'https://other.example/a%20b?c=d'],
   ['{v}', 'posts/1', 'https://example.org/posts/1'],
-])('%s encodes %j once, for its place', async (link, v, url) => {
+])('%s encodes %j once, for its part of the URL', async (link, v, url) => {
   expect((await feedOf([{ v, title: 'a' }], { item: { link } })).item.textOf('link')).toBe(url);
 });
 
@@ -46,7 +46,7 @@ test('any template is parsed, or gives our own error', () => {
       try {
         expect(parseTemplate(source)).toBeInstanceOf(Array);
       } catch (error) {
-        expect(error).toBeInstanceOf(Problem);
+        expect(error).toBeInstanceOf(UserError);
       }
     }),
   );

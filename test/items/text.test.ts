@@ -52,7 +52,7 @@ test('HTML fields and the author lose control characters too', async () => {
   ]);
 });
 
-test('unsanitised HTML keeps every ]]>', async () => {
+test('unsanitized HTML keeps every ]]>', async () => {
   const { item } = await feedOf([{ id: 1, summary: 'a]]>b]]>c' }], { sanitize: false });
   expect(item.textOf('description')).toBe('a]]>b]]>c');
 });

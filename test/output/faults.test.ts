@@ -82,14 +82,14 @@ test('when one format cannot be written, none is replaced', async () => {
   ]);
 });
 
-test('a read-only folder is named, and keeps its files', async () => {
+test('a read-only directory is named, and keeps its files', async () => {
   const { project, contents, before } = await live();
   chmodSync(project.path('out'), 0o555);
   const report = await project.report(['build'], { command: WITHOUT_PRIVILEGE });
   chmodSync(project.path('out'), 0o755);
   expect([report.status, report.error, contents()]).toEqual([
     1,
-    expect.stringContaining('output folder out: permission denied'),
+    expect.stringContaining('output directory out: permission denied'),
     before,
   ]);
   expect((await project.build()).feed.news.status).toBe('written');

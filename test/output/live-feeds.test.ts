@@ -70,7 +70,7 @@ describe('--prune', () => {
     expect((await (await built()).build(['build', 'news', '--prune'])).pruned).toEqual(['news.json']);
   });
 
-  test('leaves another project in a subfolder alone', async () => {
+  test('leaves another project in a subdirectory alone', async () => {
     const project = Project.withNews();
     await Project.withNews()
       .profile('other')

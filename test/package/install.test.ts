@@ -16,7 +16,7 @@ beforeAll(async () => {
     cpSync(join(ROOT, name), source.path(name), { recursive: true });
   }
   const git = (...args) =>
-    run(source.folder, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.org', ...args);
+    run(source.directory, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.org', ...args);
   await git('init');
   await git('add', '.');
   await git('commit', '--no-gpg-sign', '--message', 'Copy');
@@ -24,7 +24,7 @@ beforeAll(async () => {
 
 async function installAndBuild(spec) {
   const project = new Project().write('package.json', '{}');
-  await run(project.folder, 'npm', 'install', '--prefer-offline', '--no-audit', spec);
+  await run(project.directory, 'npm', 'install', '--prefer-offline', '--no-audit', spec);
   const command = [project.path('node_modules/.bin/rssgen')];
   await project.run(['init'], { command });
   await project.build(['build'], { command });
@@ -36,8 +36,8 @@ test(
   async () => {
     cpSync(join(ROOT, 'dist'), source.path('dist'), { recursive: true });
     // Older npm runs `prepare` even with --ignore-scripts.
-    await run(source.folder, 'npm', 'pkg', 'delete', 'scripts.prepare');
-    const [{ filename, files }] = JSON.parse(await run(source.folder, 'npm', 'pack', '--json'));
+    await run(source.directory, 'npm', 'pkg', 'delete', 'scripts.prepare');
+    const [{ filename, files }] = JSON.parse(await run(source.directory, 'npm', 'pack', '--json'));
     expect(files.map(({ path }) => path).filter((path) => !/^(bin|dist)\//.test(path))).toEqual([
       'LICENSE',
       'README.md',
@@ -55,7 +55,7 @@ test(
 test(
   'installed from a git URL, it builds itself and then a feed',
   async () => {
-    const project = await installAndBuild(`git+file://${source.folder}`);
+    const project = await installAndBuild(`git+file://${source.directory}`);
     expect(project.items('example.rss')).toHaveLength(3);
   },
   MINUTES,

@@ -1,7 +1,7 @@
 import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { parse } from 'yaml';
-import { BLOCKS } from '../../src/items/html/policy.ts';
+import { BLOCKS } from '../../src/content/html/policy.ts';
 import { describeOn, mysql } from '../support/engines.ts';
 import { loadKeys } from '../support/in-process.ts';
 import { ROOT } from '../support/machine.ts';
@@ -10,6 +10,7 @@ import { Project } from '../support/project.ts';
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');
 const PAGES = [
   'README.md',
+  'CONTRIBUTING.md',
   ...readdirSync(join(ROOT, 'docs'))
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
@@ -56,6 +57,18 @@ test('the manual’s profiles build with no warning, under its settings', async 
   expect(project.read('out/appcast.rss')).toMatch(
     /<enclosure url="[^"]*planner-2.1.zip"[^>]* sparkle:edSignature="c2lnbmVk"/,
   );
+});
+
+test('the README’s sample item and sample error come from its sample profile', async () => {
+  const profile = BLOCKS.get('profiles/tips.yaml');
+  const project = withExampleRows('site.db').write('.env', 'DATABASE_URL=sqlite:site.db');
+  const unindented = (text) => text.replace(/^ +/gm, '');
+  await project.write('profiles/tips.yaml', profile).build();
+  expect(unindented(project.read('out/tips.rss'))).toContain(unindented(/```xml\n([^`]*)/.exec(MANUAL)[1]));
+  const { stderr } = await project
+    .write('profiles/tips.yaml', profile.replace('{id}', '{slug}'))
+    .run(['build']);
+  expect(unindented(MANUAL)).toContain(`text\n${unindented(stderr)}`);
 });
 
 test('its database mapping is read as it says', () => {

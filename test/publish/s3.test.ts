@@ -2,7 +2,7 @@ import { counting, Project } from '../support/project.ts';
 import { KEYS, startS3 } from '../support/s3.ts';
 import { freePort } from '../support/servers.js';
 
-/** As in CI, each `publish` starts with no output folder. */
+/** As in CI, each `publish` starts with no output directory. */
 async function site(keys = {}) {
   const bucket = await startS3();
   const project = Project.withNews(keys).settings({
@@ -184,8 +184,8 @@ test.each([
   ['a missing bucket', 's3://absent', KEYS, /the bucket does not exist/],
   ['no credentials', 's3://site', {}, /no AWS credentials/],
   ['an unknown key', 's3://site', { ...KEYS, AWS_ACCESS_KEY_ID: 'NOBODY' }, /access key is unknown/],
-  ['a wrong secret', 's3://site', { ...KEYS, AWS_SECRET_ACCESS_KEY: 'hunter2' }, /secret key does not fit/],
-])('%s is named, and the folder is still built', async (_, url, env, cause) => {
+  ['a wrong secret', 's3://site', { ...KEYS, AWS_SECRET_ACCESS_KEY: 'hunter2' }, /secret key does not match/],
+])('%s is named, and the directory is still built', async (_, url, env, cause) => {
   const { bucket, project } = await site();
   const { status, error, output } = await project.report(['publish', url, '--endpoint', bucket.endpoint], {
     env,

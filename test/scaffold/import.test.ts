@@ -1,5 +1,5 @@
 import { parse } from 'yaml';
-import { parseAdoConnection } from '../../src/scaffold/ado-connection.ts';
+import { parseAdoConnection } from '../../src/scaffold/import/ado-connection.ts';
 import { Project } from '../support/project.ts';
 import { parseXml } from '../support/xml.ts';
 
@@ -101,7 +101,7 @@ test.each([
     /Tips.rss:2 .*entity/,
   ],
   ['a served feed', '<rss><channel><title>Tips</title></channel></rss>', /not an RssLib profile/],
-  ['an unescaped <', xmlOf({ ItemSql: 'select 1 where a <b' }), /ItemSql holds a </],
+  ['an unescaped <', xmlOf({ ItemSql: 'select 1 where a <b' }), /ItemSql contains a </],
 ])('%s is refused', async (_, content, message) => {
   const { project, status, stderr } = await imported(content);
   expect([status, stderr, project.has('profiles')]).toEqual([1, expect.stringMatching(message), false]);

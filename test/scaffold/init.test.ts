@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { parse } from 'yaml';
-import { describeOn, ENGINES, mysql, postgres } from '../support/engines.ts';
+import { describeOn, mysql, postgres, TEST_ENGINES } from '../support/engines.ts';
 import { Project } from '../support/project.ts';
 
 async function draft(url, table) {
@@ -26,13 +26,13 @@ test('init writes a project that builds as it is, and overwrites nothing', async
 test('each file that init writes names a schema that is there', async () => {
   const project = new Project();
   await project.run(['init']);
-  const schemaOf = (folder, file) =>
-    JSON.parse(project.read(folder + /\$schema=(.*)/.exec(project.read(folder + file))[1]));
+  const schemaOf = (directory, file) =>
+    JSON.parse(project.read(directory + /\$schema=(.*)/.exec(project.read(directory + file))[1]));
   expect(schemaOf('profiles/', 'example.yaml').title).toBe('rssgen profile');
   expect(schemaOf('', 'rssgen.yaml').title).toBe('rssgen settings');
 });
 
-describeOn(ENGINES, (engine) => {
+describeOn(TEST_ENGINES, (engine) => {
   const quoted = (sql) => (engine === mysql ? sql.replaceAll('"', '`') : sql);
 
   beforeAll(() =>

@@ -97,7 +97,7 @@ test('the OPML file lists each listed feed once, with its text intact', async ()
     'all text has the contrast that WCAG asks for, in the %s scheme',
     async (colorScheme) => {
       const { page } = await open(Project.withNews().settings({ baseUrl: BASE }), { colorScheme });
-      const colours = await page.locator('body *').evaluateAll((elements) =>
+      const colors = await page.locator('body *').evaluateAll((elements) =>
         elements.map((element) => {
           const style = (of) => of.ownerDocument.defaultView.getComputedStyle(of);
           let painted = element;
@@ -105,7 +105,7 @@ test('the OPML file lists each listed feed once, with its text intact', async ()
           return [style(element).color, style(painted).backgroundColor];
         }),
       );
-      const pairs = colours.map((pair) => pair.map((colour) => luminance(colour) + 0.05));
+      const pairs = colors.map((pair) => pair.map((color) => luminance(color) + 0.05));
       expect(Math.min(...pairs.map((pair) => Math.max(...pair) / Math.min(...pair)))).toBeGreaterThanOrEqual(
         4.5,
       );
@@ -114,8 +114,8 @@ test('the OPML file lists each listed feed once, with its text intact', async ()
   );
 });
 
-function luminance(colour) {
+function luminance(color) {
   const linear = (part) => (part <= 0.04045 ? part / 12.92 : ((part + 0.055) / 1.055) ** 2.4);
-  const [red, green, blue] = colour.match(/\d+/g).map((part) => linear(part / 255));
+  const [red, green, blue] = color.match(/\d+/g).map((part) => linear(part / 255));
   return 0.2126 * red + 0.7152 * green + 0.0722 * blue;
 }

@@ -2,9 +2,9 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 
 /** A throwaway CA, a certificate for the name localhost alone, one for a client, and a CA that signed neither. */
-export function makeCertificates(folder) {
+export function makeCertificates(directory) {
   function make(name, subject, more = []) {
-    const [cert, key] = [`${name}.crt`, `${name}.key`].map((file) => join(folder, file));
+    const [cert, key] = [`${name}.crt`, `${name}.key`].map((file) => join(directory, file));
     const request = [
       'req',
       '-x509',

@@ -48,7 +48,7 @@ export const embedded = {
 };
 
 export const SERVERS = [postgres, mysql];
-export const ENGINES = [embedded, ...SERVERS];
+export const TEST_ENGINES = [embedded, ...SERVERS];
 
 /** The global setup has said loudly which engines are missing. */
 export function describeOn(engines, body) {

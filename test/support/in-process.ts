@@ -1,9 +1,9 @@
-import { planFiles } from '../../src/build/plan-files.ts';
 import { loadProject } from '../../src/config/project.ts';
 import { loadSettings } from '../../src/config/settings.ts';
-import { describeError, Problem } from '../../src/diagnostics/problem.ts';
-import { FEED_FORMATS } from '../../src/formats/formats.ts';
+import { describeError, UserError } from '../../src/errors/user-error.ts';
+import { FORMATS } from '../../src/formats/formats.ts';
 import { Collector } from '../../src/items/collector.ts';
+import { planFiles } from '../../src/pipeline/feed/plan-files.ts';
 import { Project } from './project.ts';
 import { parseXml } from './xml.ts';
 
@@ -21,18 +21,18 @@ export function load(project) {
 export const loadKeys = (keys) => load(new Project().profile('news', keys));
 
 /** The text of the error that `work` ends in. It must be one of our own. */
-export async function problemOf(work) {
+export async function userErrorOf(work) {
   const error = await Promise.resolve()
     .then(work)
     .then(
       () => new Error('There was no error.'),
       (thrown) => thrown,
     );
-  if (!(error instanceof Problem)) throw error;
+  if (!(error instanceof UserError)) throw error;
   return describeError(error);
 }
 
-/** Rows to documents, with no database and no output folder. Rows are objects, or `{columns, rows}`. */
+/** Rows to documents, with no database and no output directory. Rows are objects, or `{columns, rows}`. */
 export async function render({ profile, settings }, given) {
   const { columns, rows } = given.columns
     ? given
@@ -40,9 +40,9 @@ export async function render({ profile, settings }, given) {
   const collector = await Collector.create(profile, NOW);
   collector.add(columns, rows);
   const collection = collector.finish();
-  const planned = await planFiles(profile, collection, { project: { settings }, options: { prune: true } });
+  const planned = planFiles(profile, collection, [], settings);
   const files = Object.fromEntries(
-    planned.map(({ format, model }) => [model.mark.path, [...FEED_FORMATS[format].render(model)].join('')]),
+    planned.map(({ format, model }) => [model.marker.path, [...FORMATS[format].render(model)].join('')]),
   );
   const channel = files['news.rss'] && parseXml(files['news.rss']).child('channel');
   const items = channel?.all('item');

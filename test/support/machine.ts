@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 
 /** What the global setup found and started. */
 export const machine = {
-  folder: process.env.TEST_DIRECTORY,
+  directory: process.env.TEST_DIRECTORY,
   ...JSON.parse(process.env.TEST_SERVERS ?? '{}'),
 };
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));

@@ -16,9 +16,9 @@ const POSTS = `create table posts (id integer primary key, title text, summary t
 export const counting = (count, columns = "'Item ' || id as title") =>
   `with recursive n(id) as (select 1 union all select id + 1 from n where id < ${count}) select id, ${columns} from n`;
 
-/** A user's project in a folder of its own, and the built CLI run in it. */
+/** A user's project in a directory of its own, and the built CLI run in it. */
 export class Project {
-  folder = fs.mkdtempSync(join(machine.folder, 'project-'));
+  directory = fs.mkdtempSync(join(machine.directory, 'project-'));
 
   /** With `site.db` and the profile `news` on it. */
   static withNews(keys = {}) {
@@ -26,7 +26,7 @@ export class Project {
   }
 
   path(file) {
-    return join(this.folder, file);
+    return join(this.directory, file);
   }
 
   write(file, content) {
@@ -67,7 +67,7 @@ export class Project {
     return fs.existsSync(this.path(file));
   }
 
-  /** Every file and hidden folder in the output. */
+  /** Every file and hidden directory in the output. */
   outputs() {
     const isShown = (path) => path.startsWith('.') || fs.statSync(this.path(`out/${path}`)).isFile();
     return this.has('out')
@@ -83,11 +83,11 @@ export class Project {
   }
 
   /** `command` stands in for `node rssgen.js`. The environment is bare, as it is under cron. */
-  start(args, { env = {}, cwd = this.folder, command = [process.execPath, BIN], ...options } = {}) {
+  start(args, { env = {}, cwd = this.directory, command = [process.execPath, BIN], ...options } = {}) {
     const { PATH, TZ } = process.env;
     const child = spawn(command[0], [...command.slice(1), ...args], {
       cwd,
-      env: { PATH, TZ, HOME: this.folder, AWS_EC2_METADATA_DISABLED: 'true', ...env },
+      env: { PATH, TZ, HOME: this.directory, AWS_EC2_METADATA_DISABLED: 'true', ...env },
       stdio: ['ignore', 'pipe', 'pipe'],
       ...options,
     });

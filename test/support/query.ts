@@ -1,14 +1,14 @@
-import { Origins } from '../../src/config/origins.ts';
-import { resolveSource } from '../../src/config/source.ts';
+import { resolveSource } from '../../src/config/connection/source.ts';
+import { Origins } from '../../src/config/yaml/origins.ts';
 import { Databases } from '../../src/database/databases.ts';
-import { cellText } from '../../src/items/cell.ts';
+import { cellText } from '../../src/items/columns/cell.ts';
 import { afterThisTest, machine } from './machine.ts';
 
 /** A function that runs queries as feeds do, on one shared pool. It gives rows as text. */
 export function querying(database) {
-  const { folder } = machine;
-  const origins = new Origins({ place: { file: 'news.yaml' }, folder }, folder);
-  const source = resolveSource(database, { origins, folder, environment: {}, warnings: [] });
+  const { directory } = machine;
+  const origins = new Origins({ location: { file: 'news.yaml' }, directory }, directory);
+  const source = resolveSource(database, { origins, directory, environment: {}, warnings: [] });
   const databases = new Databases();
   afterThisTest(() => databases.close());
   return async (sql, options = {}) => {

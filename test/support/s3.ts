@@ -15,11 +15,20 @@ for (const name of ['createCipheriv', 'createDecipheriv']) {
 }
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
 
+/** The SDK signs a listing as `/bucket/`, and s3rver verifies `/bucket` unless the request has a truthy key. */
+function signTrailingSlash(context) {
+  let params;
+  Object.defineProperty(context, 'params', {
+    get: () => params && Object.assign(params, { key: new String('') }),
+    set: (value) => (params = value),
+  });
+}
+
 export const KEYS = { AWS_ACCESS_KEY_ID: 'S3RVER', AWS_SECRET_ACCESS_KEY: 'S3RVER' };
 
 /** An S3 server for one test, with the bucket `site`. Set `intercept` to answer or alter requests before it does. */
 export async function startS3() {
-  const directory = mkdtempSync(join(machine.folder, 's3-'));
+  const directory = mkdtempSync(join(machine.directory, 's3-'));
   const server = new S3rver({
     address: '127.0.0.1',
     port: 0,
@@ -29,6 +38,7 @@ export async function startS3() {
   });
   server.middleware.unshift((context, next) => {
     bucket.requests.push(`${context.method} ${decodeURIComponent(context.path)}`);
+    if (/^\/[^/]+\/$/.test(context.path)) signTrailingSlash(context);
     return bucket.intercept(context, next);
   });
   const { port } = await server.run();

@@ -15,12 +15,12 @@ export function findProgram(name) {
   const versions = fs.existsSync('/usr/lib/postgresql')
     ? fs.readdirSync('/usr/lib/postgresql').sort((a, b) => b - a)
     : [];
-  const folders = [
+  const directories = [
     ...versions.map((version) => `/usr/lib/postgresql/${version}/bin`),
     ...process.env.PATH.split(delimiter),
     '/usr/sbin',
   ];
-  return folders.map((folder) => join(folder, name)).find(fs.existsSync);
+  return directories.map((directory) => join(directory, name)).find(fs.existsSync);
 }
 
 export async function freePort() {
@@ -70,20 +70,20 @@ export async function administer({ engine, socket, port }, sql) {
 
 /** `tls` is a certificate and its key. Each server's own zone is far from UTC, to show up any use of it. */
 export async function startServer(engine, { tls } = {}) {
-  const folder = fs.mkdtempSync(join(tmpdir(), `rssgen-${engine}-`));
+  const directory = fs.mkdtempSync(join(tmpdir(), `rssgen-${engine}-`));
   const port = await freePort();
   const hosts = (await hasIpv6()) ? '127.0.0.1,::1' : '127.0.0.1';
   // PostgreSQL refuses to run as root.
   const user = isRoot && engine === 'postgres' ? userIds('postgres') : {};
-  const tlsFiles = tls && ['cert', 'key', 'ca'].map((name) => join(folder, `${name}.pem`));
+  const tlsFiles = tls && ['cert', 'key', 'ca'].map((name) => join(directory, `${name}.pem`));
   if (tls) {
     [tls.cert, tls.key, tls.ca].forEach((from, at) =>
       fs.writeFileSync(tlsFiles[at], fs.readFileSync(from), { mode: 0o600 }),
     );
   }
-  if (user.uid) for (const path of [folder, ...(tlsFiles ?? [])]) fs.chownSync(path, user.uid, user.gid);
+  if (user.uid) for (const path of [directory, ...(tlsFiles ?? [])]) fs.chownSync(path, user.uid, user.gid);
   const { command, address, stopSignal } = (engine === 'postgres' ? preparePostgres : prepareMariadb)({
-    folder,
+    directory,
     port,
     hosts,
     user,
@@ -94,7 +94,7 @@ export async function startServer(engine, { tls } = {}) {
   const server = {
     address: { engine, port, ...address },
     async start() {
-      child = spawn(command[0], command.slice(1), { ...user, cwd: folder, stdio: 'ignore' });
+      child = spawn(command[0], command.slice(1), { ...user, cwd: directory, stdio: 'ignore' });
       for (let tries = 0; ; tries++) {
         const error = await administer(server.address, 'select 1').then(
           () => undefined,
@@ -112,7 +112,7 @@ export async function startServer(engine, { tls } = {}) {
     },
     async remove() {
       await server.stop();
-      fs.rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+      fs.rmSync(directory, { recursive: true, force: true, maxRetries: 5 });
     },
   };
   await server.start();
@@ -121,12 +121,12 @@ export async function startServer(engine, { tls } = {}) {
   return server;
 }
 
-function preparePostgres({ folder, port, hosts, user, tlsFiles }) {
-  const data = join(folder, 'data');
+function preparePostgres({ directory, port, hosts, user, tlsFiles }) {
+  const data = join(directory, 'data');
   execFileSync(
     findProgram('initdb'),
     ['-N', '-A', 'trust', '-U', 'admin', '-E', 'UTF8', '--no-locale', data],
-    { ...user, cwd: folder, stdio: 'pipe' },
+    { ...user, cwd: directory, stdio: 'pipe' },
   );
   const access = [
     'local all admin trust',
@@ -159,25 +159,25 @@ function preparePostgres({ folder, port, hosts, user, tlsFiles }) {
       '-p',
       String(port),
       '-k',
-      folder,
+      directory,
       ...settings.flatMap((setting) => ['-c', setting]),
     ],
-    address: { socket: folder, url: `postgres://admin@127.0.0.1:${port}/postgres` },
+    address: { socket: directory, url: `postgres://admin@127.0.0.1:${port}/postgres` },
     stopSignal: 'SIGINT',
   };
 }
 
-function prepareMariadb({ folder, port, hosts, tlsFiles }) {
+function prepareMariadb({ directory, port, hosts, tlsFiles }) {
   const base = [
     '--no-defaults',
-    `--datadir=${join(folder, 'data')}`,
+    `--datadir=${join(directory, 'data')}`,
     '--innodb-log-file-size=16M',
     ...(isRoot ? ['--user=root'] : []),
   ];
   execFileSync(findProgram('mariadb-install-db'), [...base, '--auth-root-authentication-method=normal'], {
     stdio: 'pipe',
   });
-  const socket = join(folder, 'socket');
+  const socket = join(directory, 'socket');
   const settings = [
     `--bind-address=${hosts}`,
     `--port=${port}`,

@@ -14,11 +14,11 @@ export default async function startServers() {
   globalThis.notice = missing.length > 0 && `\n*** ${complaint} The tests that need them are SKIPPED. ***\n`;
   if (globalThis.notice) console.warn(globalThis.notice);
 
-  const folder = mkdtempSync(join(tmpdir(), 'rssgen-certificates-'));
-  const certificates = makeCertificates(folder);
+  const directory = mkdtempSync(join(tmpdir(), 'rssgen-certificates-'));
+  const certificates = makeCertificates(directory);
   const engines = ['postgres', 'mysql'].filter((engine) => !missing.includes(engine));
   globalThis.servers = await Promise.all(engines.map((engine) => startServer(engine, { tls: certificates })));
   const addresses = Object.fromEntries(globalThis.servers.map(({ address }) => [address.engine, address]));
-  globalThis.certificateDirectory = folder;
+  globalThis.certificateDirectory = directory;
   process.env.TEST_SERVERS = JSON.stringify({ certificates, hasIpv6: await hasIpv6(), ...addresses });
 }

@@ -1,16 +1,18 @@
 import type { Command } from 'commander';
-import { addExamples, addReportFlags, addWriteFlags } from '../flags.ts';
-import { runOnce, type Flags } from '../run-once.ts';
+import type { OptionValues } from '../../config/options.ts';
+import { addCommand } from '../options.ts';
+import { runOnce } from '../run-once.ts';
 
 export function addBuildCommand(program: Command): void {
-  const command = program
-    .command('build')
-    .description('build every profile, or the named ones')
-    .argument('[name...]');
-  addExamples(
-    addReportFlags(addWriteFlags(command)),
-    'rssgen build',
-    'rssgen build news jobs --strict',
-    'rssgen build --config /srv/feeds/rssgen.yaml --quiet',
-  ).action((names: string[], flags: Flags) => runOnce({ ...flags, names }));
+  addCommand(program, {
+    name: 'build',
+    description: 'build every profile, or the named ones',
+    examples: [
+      'rssgen build',
+      'rssgen build news jobs --strict',
+      'rssgen build --config /srv/feeds/rssgen.yaml --quiet',
+    ],
+  })
+    .argument('[name...]')
+    .action((names: string[], options: OptionValues) => runOnce({ ...options, names }));
 }

@@ -1,15 +1,14 @@
 import type { Command } from 'commander';
-import { addBuildFlags, addExamples, addReportFlags } from '../flags.ts';
-import { runOnce, type Flags } from '../run-once.ts';
+import type { OptionValues } from '../../config/options.ts';
+import { addCommand } from '../options.ts';
+import { runOnce } from '../run-once.ts';
 
 export function addCheckCommand(program: Command): void {
-  const command = program
-    .command('check')
-    .description('build without writing, and show which column fills which field')
-    .argument('[name...]');
-  addExamples(
-    addReportFlags(addBuildFlags(command)),
-    'rssgen check news',
-    'rssgen check --strict --quiet',
-  ).action((names: string[], flags: Flags) => runOnce({ ...flags, names, check: true }));
+  addCommand(program, {
+    name: 'check',
+    description: 'build without writing, and preview the result',
+    examples: ['rssgen check news', 'rssgen check --strict --quiet'],
+  })
+    .argument('[name...]')
+    .action((names: string[], options: OptionValues) => runOnce({ ...options, names, check: true }));
 }

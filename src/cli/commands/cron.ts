@@ -1,25 +1,14 @@
 import type { Command } from 'commander';
-import { addEndpointFlag, addExamples, addReportFlags, addScheduleFlags } from '../flags.ts';
-import { runDaemon, type DaemonFlags } from '../run-daemon.ts';
-
-type CronFlags = Omit<DaemonFlags, 'publish'> & { publish?: string | true };
+import type { OptionValues } from '../../config/options.ts';
+import { addCommand } from '../options.ts';
+import { runDaemon } from '../run-daemon.ts';
 
 export function addCronCommand(program: Command): void {
-  const command = program
-    .command('cron')
-    .description('build now, then on a schedule')
+  addCommand(program, {
+    name: 'cron',
+    description: 'build now, then on a schedule',
+    examples: ['rssgen cron', 'rssgen cron --schedule "0 * * * *" --publish s3://example-site/feeds --ping'],
+  })
     .argument('[name...]')
-    .option('--publish [s3://bucket/prefix]', 'upload after each build');
-  addExamples(
-    addReportFlags(addScheduleFlags(addEndpointFlag(command))),
-    'rssgen cron',
-    'rssgen cron --schedule "0 * * * *" --publish s3://example-site/feeds --ping',
-  ).action((names: string[], { publish, ...flags }: CronFlags) =>
-    runDaemon({
-      ...flags,
-      names,
-      publish: publish !== undefined,
-      publishUrl: publish === true ? undefined : publish,
-    }),
-  );
+    .action((names: string[], options: OptionValues) => runDaemon({ ...options, names }));
 }

@@ -1,37 +1,35 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import type { Overrides } from '../../config/settings.ts';
-import { describeError } from '../../diagnostics/problem.ts';
-import { addExamples, addPrintFlags, addProjectFlags } from '../flags.ts';
+import type { OptionValues } from '../../config/options.ts';
+import { describeError } from '../../errors/user-error.ts';
+import { addCommand } from '../options.ts';
 import { printChanges, printSection } from '../print-changes.ts';
-import { Printer, type PrintOptions } from '../printer.ts';
+import { Printer } from '../printer.ts';
 
 export function addImportCommand(program: Command): void {
-  const command = program
-    .command('import')
-    .description('turn RssLib XML profiles into YAML profiles')
-    .argument('<file...>');
-  addExamples(
-    addPrintFlags(addProjectFlags(command)),
-    'rssgen import old/LogicalTips.rss',
-    'rssgen import old/*.rss',
-  ).action(importFiles);
+  addCommand(program, {
+    name: 'import',
+    description: 'convert RssLib XML profiles to YAML profiles',
+    examples: ['rssgen import old/LogicalTips.rss', 'rssgen import old/*.rss'],
+  })
+    .argument('<file...>')
+    .action(importFiles);
 }
 
-async function importFiles(sources: string[], flags: Overrides & PrintOptions): Promise<void> {
-  const printer = new Printer(flags);
+async function importFiles(sources: string[], options: OptionValues): Promise<void> {
+  const printer = new Printer(options);
   const { loadSettings } = await import('../../config/settings.ts');
-  const { importProfile } = await import('../../scaffold/import.ts');
+  const { importProfile } = await import('../../scaffold/import/import.ts');
   const { NewFiles } = await import('../../scaffold/new-files.ts');
-  const files = new NewFiles(loadSettings(flags));
+  const files = new NewFiles(loadSettings(options));
   for (const source of sources) {
     try {
       const { path, steps } = importProfile(resolve(source), files);
       if (steps.length > 0) {
-        printer.warning(`${path}  Left for you to do:\n${steps.map((step) => `  ${step}`).join('\n')}`);
+        printer.warning(`${path}  Remaining steps:\n${steps.map((step) => `  ${step}`).join('\n')}`);
       }
     } catch (error) {
-      printer.error(describeError(error, flags.verbose));
+      printer.error(describeError(error, options.verbose));
       process.exitCode = 1;
     }
   }

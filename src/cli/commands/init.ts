@@ -1,35 +1,29 @@
 import type { Command } from 'commander';
-import { Problem } from '../../diagnostics/problem.ts';
-import type { DraftResult } from '../../scaffold/init.ts';
-import { addExamples, addPrintFlags } from '../flags.ts';
+import type { OptionValues } from '../../config/options.ts';
+import { UserError } from '../../errors/user-error.ts';
+import type { DraftResult } from '../../scaffold/init/init.ts';
+import { addCommand } from '../options.ts';
 import { printChanges, printSection } from '../print-changes.ts';
-import { Printer, type PrintOptions } from '../printer.ts';
-
-interface InitFlags extends PrintOptions {
-  database?: string;
-  table?: string;
-}
+import { Printer } from '../printer.ts';
 
 export function addInitCommand(program: Command): void {
-  const command = program
-    .command('init')
-    .description('write a working project here, or draft a profile from a table')
-    .option('--database <url>', 'read this database; the URL is kept in .env')
-    .option('--table <name>', 'the table to draft a profile from (default: list the likely ones)');
-  addExamples(
-    addPrintFlags(command),
-    'rssgen init',
-    'rssgen init --database sqlite:site.db',
-    "rssgen init --database 'postgres://reader:secret@localhost/site' --table articles",
-  ).action(init);
+  addCommand(program, {
+    name: 'init',
+    description: 'create an example project here, or draft a profile from a table',
+    examples: [
+      'rssgen init',
+      'rssgen init --database sqlite:site.db',
+      "rssgen init --database 'postgres://reader:secret@localhost/site' --table articles",
+    ],
+  }).action(init);
 }
 
-async function init({ database, table, ...options }: InitFlags): Promise<void> {
+async function init({ database, table, ...options }: OptionValues): Promise<void> {
   const printer = new Printer(options);
-  const { initExample, initFromTable, listTables } = await import('../../scaffold/init.ts');
+  const { initExample, initFromTable, listTables } = await import('../../scaffold/init/init.ts');
   if (database === undefined) {
     if (table !== undefined) {
-      throw new Problem('--table needs --database.', { remedy: 'Add --database URL.' });
+      throw new UserError('--table needs --database.', { hint: 'Add --database URL.' });
     }
     printChanges(await initExample(), printer);
     const steps = [
@@ -41,7 +35,7 @@ async function init({ database, table, ...options }: InitFlags): Promise<void> {
   } else if (table === undefined) {
     const { likely, others } = await listTables(database);
     printer.result('Nothing is written until you choose a table.');
-    printSection('Tables that look like a feed, the likeliest first:', likely, printer);
+    printSection('Tables that look like a feed, most likely first:', likely, printer);
     printSection('Other tables:', others.length > 0 ? [others.join(', ')] : [], printer);
     printSection('Next:', [`Run the same command with --table ${likely[0] ?? 'NAME'}`], printer);
   } else {
@@ -62,7 +56,7 @@ function printDraft(
   printSection('Columns left out:', unused.length > 0 ? [unused.join(', ')] : [], printer);
   const none = 'No filter: every row is public, newest first, up to the limit.';
   printSection('Rows in the feed:', conditions.length > 0 ? conditions : [none], printer);
-  printSection(`Left for you, in ${path}:`, steps, printer);
+  printSection(`Remaining steps, in ${path}:`, steps, printer);
   for (const warning of warnings) printer.warning(warning);
   printSection('Next:', [`rssgen check ${name}`, `rssgen build ${name}`], printer);
 }

@@ -1,18 +1,19 @@
 import type { Command } from 'commander';
-import { addEndpointFlag, addExamples, addReportFlags, addWriteFlags } from '../flags.ts';
-import { runOnce, type Flags } from '../run-once.ts';
+import type { OptionValues } from '../../config/options.ts';
+import { addCommand } from '../options.ts';
+import { runOnce } from '../run-once.ts';
 
 export function addPublishCommand(program: Command): void {
-  const command = program
-    .command('publish')
-    .description('build, then upload what differs to S3')
-    .argument('[s3://bucket/prefix]', 'where to (default: publish in the settings)')
-    .option('--dry-run', 'say what would change, and change nothing');
-  addExamples(
-    addReportFlags(addWriteFlags(addEndpointFlag(command))),
-    'rssgen publish s3://example-site/feeds --prune --dry-run',
-    'rssgen publish s3://feeds --endpoint http://localhost:9000',
-  ).action((publishUrl: string | undefined, flags: Flags) =>
-    runOnce({ ...flags, publishUrl, publish: true }),
-  );
+  addCommand(program, {
+    name: 'publish',
+    description: 'build, then upload the changed files to S3',
+    examples: [
+      'rssgen publish s3://example-site/feeds --prune --dry-run',
+      'rssgen publish s3://feeds --endpoint http://localhost:9000',
+    ],
+  })
+    .argument('[s3://bucket/prefix]', 'the destination (default: publish in rssgen.yaml)')
+    .action((url: string | undefined, options: OptionValues) =>
+      runOnce({ ...options, publish: url ?? true }),
+    );
 }

@@ -1,26 +1,27 @@
-import { InvalidArgumentError, type Command } from 'commander';
-import { addExamples, addReportFlags, addScheduleFlags } from '../flags.ts';
-import { runDaemon, type DaemonFlags } from '../run-daemon.ts';
+import type { Command } from 'commander';
+import type { OptionValues } from '../../config/options.ts';
+import { quote, UserError } from '../../errors/user-error.ts';
+import { addCommand } from '../options.ts';
+import { runDaemon } from '../run-daemon.ts';
 
 const DEFAULT_PORT = 8080;
 
 export function addWatchCommand(program: Command): void {
-  const command = program
-    .command('watch')
-    .description('as cron, and also build when a profile or SQLite file changes')
+  addCommand(program, {
+    name: 'watch',
+    description: 'like cron, and also build when a profile or SQLite file changes',
+    examples: ['rssgen watch --serve', 'rssgen watch --poll'],
+  })
     .argument('[name...]')
-    .option('--serve [port]', `preview the output on 127.0.0.1 (default port: ${DEFAULT_PORT})`, parsePort)
-    .option('--poll', 'look for changes, on a mount that sends no events');
-  addExamples(
-    addReportFlags(addScheduleFlags(command)),
-    'rssgen watch --serve',
-    'rssgen watch --poll',
-  ).action((names: string[], { serve, ...flags }: DaemonFlags & { serve?: number | true }) =>
-    runDaemon({ ...flags, names, watch: true, servePort: serve === true ? DEFAULT_PORT : serve }),
-  );
+    .action((names: string[], options: OptionValues) =>
+      runDaemon({ ...options, names, watch: true, servePort: parsePort(options.serve) }),
+    );
 }
 
-function parsePort(text: string): number {
-  if (/^\d{1,5}$/.test(text) && Number(text) <= 65535) return Number(text);
-  throw new InvalidArgumentError('A port is a number from 0 to 65535.');
+function parsePort(value: OptionValues['serve']): number | undefined {
+  if (typeof value !== 'string') return value ? DEFAULT_PORT : undefined;
+  if (/^\d{1,5}$/.test(value) && Number(value) <= 65535) return Number(value);
+  throw new UserError(`The port must be a number from 0 to 65535, not ${quote(value)}.`, {
+    location: { file: '--serve' },
+  });
 }

@@ -1,0 +1,186 @@
+import { keysOf } from '../text/names.ts';
+import type { SettingsKeys } from './schema.ts';
+
+export type CommandName = 'init' | 'build' | 'check' | 'cron' | 'watch' | 'publish' | 'import';
+
+interface OptionTypes {
+  string: string;
+  boolean: boolean;
+  /** A number from the library, and text from the command line. */
+  number: number | string;
+  /** The value may be omitted, which gives `true`. */
+  optional: string | boolean;
+}
+
+export interface Option {
+  /** In commander's syntax. */
+  flag: string;
+  type: keyof OptionTypes;
+  help: string;
+  /** The commands that take it. `library` is the exported `build()`. */
+  commands: readonly (CommandName | 'library')[];
+  /** Used if the option is not given. */
+  env?: `RSSGEN_${string}`;
+  /** The key in rssgen.yaml that is used if neither is. */
+  setting?: keyof SettingsKeys | `publish.${keyof Exclude<SettingsKeys['publish'], string | undefined>}`;
+}
+
+const DAEMONS = ['cron', 'watch'] as const;
+const WRITERS = ['build', 'publish', ...DAEMONS] as const;
+const BUILDERS = [...WRITERS, 'check'] as const;
+
+/** Every option of the command line and the library, in the order of `--help`. */
+export const OPTIONS = {
+  database: {
+    flag: '--database <url>',
+    type: 'string',
+    help: 'read this database; the URL is saved in .env',
+    commands: ['init'],
+  },
+  table: {
+    flag: '--table <name>',
+    type: 'string',
+    help: 'the table to draft a profile from (default: list the likely ones)',
+    commands: ['init'],
+  },
+  config: {
+    flag: '-c, --config <file>',
+    type: 'string',
+    help: 'the settings file (default: rssgen.yaml)',
+    commands: [...BUILDERS, 'import', 'library'],
+    env: 'RSSGEN_CONFIG',
+  },
+  profiles: {
+    flag: '--profiles <directory>',
+    type: 'string',
+    help: 'the directory of profiles (default: profiles)',
+    commands: [...BUILDERS, 'import', 'library'],
+    env: 'RSSGEN_PROFILES',
+    setting: 'profiles',
+  },
+  out: {
+    flag: '--out <directory>',
+    type: 'string',
+    help: 'the output directory (default: out)',
+    commands: [...BUILDERS, 'library'],
+    env: 'RSSGEN_OUT',
+    setting: 'out',
+  },
+  baseUrl: {
+    flag: '--base-url <url>',
+    type: 'string',
+    help: 'the public URL of the output directory',
+    commands: [...BUILDERS, 'library'],
+    env: 'RSSGEN_BASE_URL',
+    setting: 'baseUrl',
+  },
+  concurrency: {
+    flag: '--concurrency <n>',
+    type: 'number',
+    help: 'how many feeds to build at once (default: 8)',
+    commands: [...BUILDERS, 'library'],
+    env: 'RSSGEN_CONCURRENCY',
+    setting: 'concurrency',
+  },
+  strict: {
+    flag: '--strict',
+    type: 'boolean',
+    help: 'fail any feed that has a warning',
+    commands: [...BUILDERS, 'library'],
+  },
+  allowNewGuids: {
+    flag: '--allow-new-guids',
+    type: 'boolean',
+    help: 'replace a live feed even if most of its guids change',
+    commands: [...BUILDERS, 'library'],
+  },
+  prune: {
+    flag: '--prune',
+    type: 'boolean',
+    help: 'delete files that rssgen wrote and no profile produces any more',
+    commands: [...WRITERS, 'library'],
+  },
+  ping: {
+    flag: '--ping',
+    type: 'boolean',
+    help: 'notify WebSub hubs of the feeds that changed',
+    commands: [...WRITERS, 'library'],
+  },
+  schedule: {
+    flag: '--schedule <cron>',
+    type: 'string',
+    help: 'a cron expression of five fields, or six with seconds (default: "*/15 * * * *")',
+    commands: DAEMONS,
+    env: 'RSSGEN_SCHEDULE',
+    setting: 'schedule',
+  },
+  scheduleTimezone: {
+    flag: '--schedule-timezone <zone>',
+    type: 'string',
+    help: 'the time zone of the schedule (default: UTC)',
+    commands: DAEMONS,
+    env: 'RSSGEN_SCHEDULE_TIMEZONE',
+    setting: 'scheduleTimezone',
+  },
+  publish: {
+    flag: '--publish [s3://bucket/prefix]',
+    type: 'optional',
+    help: 'upload to S3 after each build',
+    commands: ['cron', 'library'],
+    env: 'RSSGEN_PUBLISH_URL',
+    setting: 'publish.url',
+  },
+  endpoint: {
+    flag: '--endpoint <url>',
+    type: 'string',
+    help: 'the URL of an S3-compatible service, such as R2 or MinIO',
+    commands: ['publish', 'cron'],
+    env: 'RSSGEN_ENDPOINT',
+    setting: 'publish.endpoint',
+  },
+  dryRun: {
+    flag: '--dry-run',
+    type: 'boolean',
+    help: 'show what would change, without changing it',
+    commands: ['publish'],
+  },
+  serve: {
+    flag: '--serve [port]',
+    type: 'optional',
+    help: 'preview the output on 127.0.0.1 (default port: 8080)',
+    commands: ['watch'],
+  },
+  poll: {
+    flag: '--poll',
+    type: 'boolean',
+    help: 'poll for file changes, for network and container file systems',
+    commands: ['watch'],
+  },
+  json: { flag: '--json', type: 'boolean', help: 'print the report as JSON', commands: BUILDERS },
+  quiet: {
+    flag: '-q, --quiet',
+    type: 'boolean',
+    help: 'print only warnings and errors',
+    commands: [...BUILDERS, 'init', 'import'],
+  },
+  verbose: {
+    flag: '--verbose',
+    type: 'boolean',
+    help: 'list every feed and show stack traces',
+    commands: [...BUILDERS, 'init', 'import'],
+  },
+} as const satisfies Record<string, Option>;
+
+export type OptionName = keyof typeof OPTIONS;
+
+export type OptionValues = { -readonly [Name in OptionName]?: OptionTypes[(typeof OPTIONS)[Name]['type']] };
+
+type OptionOf<Command> = {
+  [Name in OptionName]: Command extends (typeof OPTIONS)[Name]['commands'][number] ? Name : never;
+}[OptionName];
+
+export function optionsOf<Command extends CommandName | 'library'>(command: Command): OptionOf<Command>[] {
+  return keysOf(OPTIONS).filter((name): name is OptionOf<Command> =>
+    OPTIONS[name].commands.some((known) => known === command),
+  );
+}

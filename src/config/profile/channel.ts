@@ -1,0 +1,92 @@
+import { quote } from '../../errors/user-error.ts';
+import { cleanText } from '../../text/clean.ts';
+import { parsePerson, type Person } from '../../text/person.ts';
+import { webUrl } from '../../text/url.ts';
+import type { ProfileKeys } from '../schema.ts';
+import type { Origins } from '../yaml/origins.ts';
+
+/** What a feed says about itself. URLs are absolute, and text is safe for XML. */
+export interface Channel {
+  title: string;
+  link: string;
+  description: string;
+  language?: string;
+  copyright?: string;
+  image?: string;
+  author?: Person;
+  categories: string[];
+  ttl?: number;
+  hub?: string;
+}
+
+export function resolveChannel(keys: ProfileKeys, origins: Origins): Channel {
+  const required = (key: 'title' | 'link' | 'description'): string => {
+    const text = optionalText(keys[key]);
+    if (text !== undefined) return text;
+    throw origins.error(key, `${key} is missing.`, 'Every feed needs a title, a link and a description.');
+  };
+  const title = required('title');
+  const link = requireUrl('link', required('link'), undefined, origins);
+  return {
+    title,
+    link,
+    description: required('description'),
+    language: readLanguage(optionalText(keys.language), origins),
+    copyright: optionalText(keys.copyright),
+    image: optionalUrl('image', keys.image, link, origins),
+    author: readPerson('author', keys.author, origins),
+    categories: (keys.categories ?? []).flatMap((category) => optionalText(category) ?? []),
+    ttl: keys.ttl,
+    hub: optionalUrl('hub', keys.hub, undefined, origins),
+  };
+}
+
+export function optionalText(text: string | undefined): string | undefined {
+  return text === undefined ? undefined : cleanText(text);
+}
+
+export function optionalUrl(
+  key: string,
+  value: string | undefined,
+  base: string | undefined,
+  origins: Origins,
+): string | undefined {
+  const text = optionalText(value);
+  return text === undefined ? undefined : requireUrl(key, text, base, origins);
+}
+
+function requireUrl(key: string, text: string, base: string | undefined, origins: Origins): string {
+  const url = webUrl(text, base);
+  if (url !== undefined) return url;
+  throw origins.error(
+    key,
+    `${key} must be an http or https URL, not ${quote(text)}.`,
+    'Write it in full, such as https://example.org/.',
+  );
+}
+
+export function readPerson(
+  key: string,
+  value: string | Person | undefined,
+  origins: Origins,
+): Person | undefined {
+  if (typeof value !== 'object') {
+    const text = optionalText(value);
+    return text === undefined ? undefined : parsePerson(text);
+  }
+  const [name, email] = [optionalText(value.name), optionalText(value.email)];
+  if (email !== undefined && parsePerson(email).email !== email) {
+    throw origins.error(`${key}.email`, `${key}.email must be an email address, not ${quote(email)}.`);
+  }
+  return (name ?? email) ? { name, email } : undefined;
+}
+
+function readLanguage(text: string | undefined, origins: Origins): string | undefined {
+  const tag = text?.replaceAll('_', '-');
+  if (tag === undefined || /^[a-z]{2,3}(-[a-z\d]{1,8})*$/i.test(tag)) return tag;
+  throw origins.error(
+    'language',
+    `${quote(tag)} is not a language tag.`,
+    'Use a code such as en, de or pt-BR.',
+  );
+}

@@ -1,0 +1,45 @@
+import { posix } from 'node:path';
+import { quote } from '../../errors/user-error.ts';
+import type { FormatName } from '../../formats/formats.ts';
+import { foldPath } from '../../text/names.ts';
+import type { Origins } from '../yaml/origins.ts';
+
+export const INDEX_PATH = 'index.html';
+export const OPML_PATH = 'feeds.opml';
+
+/** Where a profile's files go. Paths are inside the output, with `/` on every system. */
+export interface FeedPaths {
+  stem: string;
+  rss: string;
+}
+
+export function resolveFeedPaths(name: string, file: string | undefined, origins: Origins): FeedPaths {
+  if (file === undefined) return { stem: name, rss: `${name}.rss` };
+  const rss = file
+    .trim()
+    .replaceAll('\\', '/')
+    .replace(/^(\.\/)+/, '');
+  const isUnsafe = (segment: string): boolean => /^(\.*$|\.rssgen)|[\p{Cc}:*?"<>|]/iu.test(segment);
+  if (rss.split('/').some(isUnsafe) || Buffer.byteLength(rss) > 512) {
+    throw origins.error(
+      'file',
+      `file must be a path inside the output directory, not ${quote(file)}.`,
+      'Write it like blog/feed.xml: with no / at the start or end, no .., and none of : * ? " < > |.',
+    );
+  }
+  if ([INDEX_PATH, OPML_PATH].includes(foldPath(rss))) {
+    throw origins.error('file', `file cannot be ${rss}, which lists the feeds.`, 'Choose another name.');
+  }
+  return { stem: stemOf(rss), rss };
+}
+
+/** A path without its extension, which a feed's formats share. */
+export function stemOf(path: string): string {
+  return path.slice(0, path.length - posix.extname(path).length);
+}
+
+/** The path of a profile's own feed or, given a slug, of one that `split` makes. */
+export function feedPath(paths: FeedPaths, format: FormatName, slug?: string): string {
+  if (slug !== undefined) return `${paths.stem}/${slug}.${format}`;
+  return format === 'rss' ? paths.rss : `${paths.stem}.${format}`;
+}

@@ -1,0 +1,97 @@
+import { PODCAST_DESCRIPTION_BYTES } from '../../errors/limits.ts';
+import { withLocation, type UserError } from '../../errors/user-error.ts';
+import { warning, type Warning } from '../../errors/warning.ts';
+import type { Person } from '../../text/person.ts';
+import type { ProfileKeys } from '../schema.ts';
+import type { Origins } from '../yaml/origins.ts';
+import { optionalText, optionalUrl, readPerson, type Channel } from './channel.ts';
+import { parsePodcastCategory } from './podcast-categories.ts';
+
+export interface Podcast {
+  author?: string;
+  image: string;
+  /** Each is a category, then perhaps a subcategory. */
+  categories: string[][];
+  explicit: boolean;
+  owner?: Person;
+  type?: 'episodic' | 'serial';
+  guid?: string;
+  locked?: boolean;
+  funding: { url: string; text: string }[];
+  complete?: boolean;
+  newFeedUrl?: string;
+}
+
+interface PodcastContext {
+  channel: Channel;
+  baseUrl: string | undefined;
+  origins: Origins;
+  warnings: Warning[];
+}
+
+/** Throws if the podcast lacks what Apple Podcasts or PSP-1 requires. */
+export function resolvePodcast(keys: NonNullable<ProfileKeys['podcast']>, context: PodcastContext): Podcast {
+  const { channel, origins } = context;
+  const image = optionalUrl('podcast.image', keys.image, channel.link, origins) ?? channel.image;
+  const categories = (keys.category ?? []).map((text, position) => {
+    try {
+      return parsePodcastCategory(text);
+    } catch (error) {
+      throw withLocation(error, origins.locationOf(`podcast.category.${position}`));
+    }
+  });
+  const missing = Object.entries({
+    'podcast.image (the cover’s URL)': image,
+    'podcast.category (such as Technology)': categories[0],
+    'podcast.explicit (true or false)': keys.explicit,
+    'language (such as en)': channel.language,
+    'baseUrl in rssgen.yaml (where the output is served, for the self link)': context.baseUrl,
+  }).flatMap(([name, value]) => (value === undefined ? [name] : []));
+  if (image === undefined || keys.explicit === undefined || missing.length > 0) {
+    throw incomplete(missing, origins);
+  }
+
+  const owner = readPerson('podcast.owner', keys.owner, origins);
+  if (owner && !owner.email) throw incomplete(['podcast.owner.email'], origins);
+  const guid = optionalText(keys.guid);
+  if (guid !== undefined && !/^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(guid)) {
+    throw origins.error(
+      'podcast.guid',
+      'podcast.guid must be a UUID.',
+      'Copy it from the old feed, or leave it out.',
+    );
+  }
+  checkDirectoryRules(image, context);
+  return {
+    ...keys,
+    author: optionalText(keys.author) ?? channel.author?.name,
+    image,
+    categories,
+    explicit: keys.explicit,
+    owner,
+    guid,
+    funding: (keys.funding ?? []).map((entry, position) => {
+      const link = typeof entry === 'string' ? { url: entry } : entry;
+      const url = optionalUrl(`podcast.funding.${position}`, link.url, channel.link, origins);
+      if (url === undefined) throw incomplete(['podcast.funding.url'], origins);
+      return { url, text: optionalText(link.text) ?? 'Support the show' };
+    }),
+    newFeedUrl: optionalUrl('podcast.newFeedUrl', keys.newFeedUrl, undefined, origins),
+  };
+}
+
+function incomplete(missing: string[], origins: Origins): UserError {
+  const hint = missing.map((name) => `Add ${name}.`).join('\n');
+  return origins.error('podcast', 'This podcast lacks keys that podcast directories require.', hint);
+}
+
+function checkDirectoryRules(image: string, { channel, origins, warnings }: PodcastContext): void {
+  if (!/\.(jpe?g|png)$/i.test(new URL(image).pathname)) {
+    const message = 'Podcast directories reject a cover whose name does not end in .jpg or .png.';
+    warnings.push(warning('podcast-image', message, origins.locationOf('podcast.image')));
+  }
+  if (Buffer.byteLength(channel.description) > PODCAST_DESCRIPTION_BYTES) {
+    const message = `Podcast directories reject a description of over ${PODCAST_DESCRIPTION_BYTES} bytes. Shorten it.`;
+    warnings.push(warning('podcast-description', message, origins.locationOf('description')));
+  }
+}

@@ -1,0 +1,148 @@
+import type { Markup } from '../../content/markups.ts';
+import type { Warning } from '../../errors/warning.ts';
+import { FORMAT_NAMES, type FormatName } from '../../formats/formats.ts';
+import { foldPath } from '../../text/names.ts';
+import { resolveSource, type Source } from '../connection/source.ts';
+import { profileSchema, type ItemKeys, type ProfileKeys } from '../schema.ts';
+import type { Settings } from '../settings.ts';
+import { checkTimezone } from '../timezone.ts';
+import { readConfigFile } from '../yaml/config-file.ts';
+import type { Origins } from '../yaml/origins.ts';
+import { optionalText, resolveChannel, type Channel } from './channel.ts';
+import { withDefaults } from './defaults.ts';
+import { feedPath, resolveFeedPaths, type FeedPaths } from './feed-paths.ts';
+import { resolvePodcast, type Podcast } from './podcast.ts';
+import { resolveQuery, type Query } from './query.ts';
+import { resolveVocabulary, type Vocabulary } from './vocabulary.ts';
+
+export interface Split {
+  by: string;
+  title?: string;
+  combined: boolean;
+  separator?: string;
+}
+
+/** A profile with its defaults applied and everything checked that needs no database. */
+export interface Profile {
+  name: string;
+  origins: Origins;
+  channel: Channel;
+  source: Source;
+  query: Query;
+  timeout: number;
+  timezone: string;
+  dateOrder?: 'mdy' | 'dmy';
+  item: ItemKeys;
+  markup: Record<'title' | 'summary' | 'content', Markup>;
+  sanitize: boolean;
+  limit?: number;
+  minItems: number;
+  future: 'hold' | 'include';
+  formats: FormatName[];
+  paths: FeedPaths;
+  split?: Split;
+  podcast?: Podcast;
+  vocabulary: Vocabulary;
+  listed: boolean;
+}
+
+/** What is known about a profile file, even if it fails to load. */
+export interface ProfileNotes {
+  name: string;
+  path: string;
+  /** The other files that decide its feed. */
+  inputs: string[];
+  warnings: Warning[];
+}
+
+export function loadProfile({ name, path, inputs, warnings }: ProfileNotes, settings: Settings): Profile {
+  const { keys: own, origins } = readConfigFile(path, profileSchema, settings, warnings);
+  origins.inherit(settings.defaults.origins);
+  const keys = withDefaults(settings.defaults.keys, own);
+  const channel = resolveChannel(keys, origins);
+  if (!keys.database) {
+    throw origins.error(
+      'database',
+      'database is missing or empty.',
+      'Set it to a URL, such as sqlite:site.db.',
+    );
+  }
+  const { directory, environment, baseUrl } = settings;
+  const source = resolveSource(keys.database, { origins, directory, environment, warnings });
+  if ('path' in source) inputs.push(source.path);
+
+  const profile: Profile = {
+    name,
+    origins,
+    channel,
+    source,
+    query: resolveQuery(keys, origins, inputs, warnings),
+    timeout: keys.timeout ?? 30,
+    timezone: checkTimezone(optionalText(keys.timezone) ?? 'UTC', origins.locationOf('timezone')),
+    dateOrder: keys.dateOrder,
+    item: keys.item ?? {},
+    markup: {
+      title: keys.markup?.title ?? 'text',
+      summary: keys.markup?.summary ?? 'html',
+      content: keys.markup?.content ?? 'html',
+    },
+    sanitize: keys.sanitize ?? true,
+    limit: keys.limit,
+    minItems: keys.minItems ?? 0,
+    future: keys.future ?? 'hold',
+    formats: FORMAT_NAMES.filter((format) => (keys.formats ?? ['rss']).includes(format)),
+    paths: resolveFeedPaths(name, keys.file, origins),
+    split: resolveSplit(keys.split, origins),
+    podcast: keys.podcast && resolvePodcast(keys.podcast, { channel, baseUrl, origins, warnings }),
+    vocabulary: resolveVocabulary(keys, origins, warnings),
+    listed: keys.listed ?? true,
+  };
+  checkConsistency(profile);
+  return profile;
+}
+
+/** The files that a profile writes whatever its rows are. */
+export function fixedPaths({ paths, formats, split }: Profile): string[] {
+  return split?.combined === false ? [] : formats.map((format) => feedPath(paths, format));
+}
+
+function resolveSplit(split: ProfileKeys['split'], origins: Origins): Split | undefined {
+  if (split === undefined || split === 'false') return undefined;
+  const keys = typeof split === 'string' ? { by: split } : split;
+  const by = optionalText(keys.by)?.replace(/^\{(.*)\}$/, '$1');
+  if (!by) {
+    throw origins.error('split', 'split.by is missing.', 'Name the column whose values each get a feed.');
+  }
+  return {
+    by,
+    title: optionalText(keys.title),
+    combined: keys.combined ?? true,
+    separator: keys.separator || undefined,
+  };
+}
+
+function checkConsistency(profile: Profile): void {
+  const { origins, limit = Infinity, minItems, split } = profile;
+  const paths = fixedPaths(profile);
+  if (new Set(paths.map(foldPath)).size < paths.length) {
+    throw origins.error(
+      'file',
+      `Two formats would both write ${profile.paths.rss}.`,
+      'Give file another extension.',
+    );
+  }
+  if (split && paths.includes(profile.paths.stem)) {
+    throw origins.error(
+      'file',
+      `split needs the directory ${profile.paths.stem}, which is the name of the feed's own file.`,
+      'Give file an extension.',
+    );
+  }
+  if (minItems > limit && split?.combined !== false) {
+    throw origins.error(
+      'minItems',
+      'minItems is more than limit, so the feed could never build.',
+      'Change one of them.',
+    );
+  }
+}

@@ -1,0 +1,53 @@
+import { displayPath } from '../../errors/file-error.ts';
+import { withLocation, type SourceLocation } from '../../errors/user-error.ts';
+import type { Warning } from '../../errors/warning.ts';
+import type { ProfileKeys } from '../schema.ts';
+import { readTextFile } from '../text-file.ts';
+import type { Origins } from '../yaml/origins.ts';
+
+export interface Query {
+  sql: string;
+  /** The location of its first line. */
+  location: SourceLocation;
+  /** Its lines match the file's lines, so a line number in a database error can be mapped. */
+  keepsLines: boolean;
+}
+
+/** Reads `query` or `queryFile`. The file is added to `inputs` before it is read, so that `watch` notices when a missing one is created. */
+export function resolveQuery(
+  keys: ProfileKeys,
+  origins: Origins,
+  inputs: string[],
+  warnings: Warning[],
+): Query {
+  if (keys.query !== undefined && keys.queryFile !== undefined) {
+    throw origins.error('queryFile', 'There is both a query and a queryFile.', 'Remove one.');
+  }
+  if (keys.queryFile === undefined) {
+    if (!keys.query?.trim()) {
+      throw origins.error('query', 'query is missing.', 'Add a query or a queryFile.');
+    }
+    const { location, block = false } = origins.of('query');
+    return { sql: keys.query, location: block ? lineAfter(location, 1) : location, keepsLines: block };
+  }
+  const path = origins.resolvePath('queryFile', keys.queryFile);
+  inputs.push(path);
+  try {
+    const sql = readTextFile(path, warnings);
+    if (!sql.trim()) {
+      throw origins.error('queryFile', `${displayPath(path)} is empty.`, 'Write the query in it.');
+    }
+    return { sql, location: { file: displayPath(path), line: 1 }, keepsLines: true };
+  } catch (error) {
+    throw withLocation(error, origins.locationOf('queryFile'));
+  }
+}
+
+/** Where the query's own line `line`, counted from 1, is in the user's file. */
+export function locationInQuery(query: Query, line: number | undefined): SourceLocation {
+  return query.keepsLines && line !== undefined ? lineAfter(query.location, line - 1) : query.location;
+}
+
+function lineAfter({ file, line = 1 }: SourceLocation, lines: number): SourceLocation {
+  return { file, line: line + lines };
+}

@@ -1,0 +1,36 @@
+import { dirname } from 'node:path';
+import * as v from 'valibot';
+import { displayPath } from '../../errors/file-error.ts';
+import type { Warning } from '../../errors/warning.ts';
+import type { Environment } from '../env-file.ts';
+import { readTextFile } from '../text-file.ts';
+import { normalize } from './normalize.ts';
+import { Origins } from './origins.ts';
+import { parseYaml } from './tree.ts';
+
+export interface ConfigFile<Keys> {
+  keys: Keys;
+  origins: Origins;
+}
+
+/** Decodes, parses, expands and validates a profile or the settings. */
+export function readConfigFile<S extends v.GenericSchema>(
+  path: string,
+  schema: S,
+  project: { directory: string; environment: Environment },
+  warnings: Warning[],
+): ConfigFile<v.InferOutput<S>> {
+  const file = displayPath(path);
+  const directory = dirname(path);
+  const origins = new Origins({ location: { file }, directory }, project.directory);
+  const tree = parseYaml(readTextFile(path, warnings), file);
+  const keys = normalize(tree, schema, '', { directory, environment: project.environment, origins }) ?? {};
+  const result = v.safeParse(schema, keys);
+  if (!result.success) {
+    const [issue] = result.issues;
+    const key = v.getDotPath(issue) ?? '';
+    throw origins.error(key, `${key} ${issue.message}.`);
+  }
+  // The schema transforms nothing, and its copy would drop the empty keys that cancel a default.
+  return { keys, origins };
+}

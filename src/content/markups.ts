@@ -1,0 +1,20 @@
+import { escapeText } from '../text/escape.ts';
+import { processHtml, type HtmlOptions, type ProcessedHtml } from './html/sanitize.ts';
+import { addParagraphs } from './wordpress.ts';
+
+/** Turns a column's text, in whatever markup it holds, into HTML and plain text. */
+export type Renderer = (source: string, options: HtmlOptions) => ProcessedHtml;
+
+/** Every value of the `markup` key. Loading is a separate step, so that a parser is imported only if used. */
+export const MARKUPS = {
+  text: (): Renderer => renderText,
+  html: (): Renderer => processHtml,
+  markdown: async (): Promise<Renderer> => (await import('./markdown.ts')).renderMarkdown,
+  wordpress: (): Renderer => (source, options) => processHtml(addParagraphs(source), options),
+} satisfies Record<string, () => Renderer | Promise<Renderer>>;
+
+export type Markup = keyof typeof MARKUPS;
+
+function renderText(source: string): ProcessedHtml {
+  return { html: escapeText(source).replaceAll('\n', '<br>\n'), text: source };
+}

@@ -1,0 +1,18 @@
+import { connect } from 'node:net';
+import type pg from 'pg';
+import { untilClosed } from '../network/socket.ts';
+
+// Everything undocumented that rssgen uses in pg. test/database/internals.test.ts fails if it changes.
+
+const CANCEL_REQUEST_CODE = 80877102;
+
+/** Stops the running query, since a server notices a closed socket only when it next writes to it. */
+export async function sendCancelRequest(client: pg.Client): Promise<void> {
+  const { host, port, processID, secretKey } = client as pg.Client &
+    Record<'processID' | 'secretKey', number>;
+  const request = Buffer.alloc(16);
+  [16, CANCEL_REQUEST_CODE, processID, secretKey].forEach((word, at) => request.writeInt32BE(word, at * 4));
+  const socket = host.startsWith('/') ? connect(`${host}/.s.PGSQL.${port}`) : connect(port, host);
+  socket.on('error', () => undefined).write(request);
+  await untilClosed(socket);
+}

@@ -1,0 +1,45 @@
+import { count, formatSize, LIMITS } from '../errors/limits.ts';
+import { quote } from '../errors/user-error.ts';
+import { QueryError, type Batch } from './session.ts';
+
+const SIZE_HINT = 'Leave the column out of the query, or shorten it there.';
+
+export function oversizedRow(): QueryError {
+  return new QueryError(
+    `A row is over the limit of ${formatSize(LIMITS.valueBytes)} in one value, or ${formatSize(LIMITS.rowBytes)} in all.`,
+    { hint: SIZE_HINT },
+  );
+}
+
+export function sizeOf(value: unknown): number {
+  if (typeof value === 'string') return Buffer.byteLength(value);
+  if (value instanceof Uint8Array) return value.length;
+  return Array.isArray(value) ? value.reduce((sum: number, each) => sum + sizeOf(each), 0) : 8;
+}
+
+/** Holds one query's result to the limits. */
+export class ResultLimits {
+  #rows = 0;
+  #bytes = 0;
+
+  measure({ columns, rows }: Batch): void {
+    for (const row of rows) {
+      this.#rows += 1;
+      for (let at = 0; at < row.length; at++) {
+        const size = sizeOf(row[at]);
+        this.#bytes += size;
+        if (size <= LIMITS.valueBytes) continue;
+        throw new QueryError(
+          `Row ${this.#rows}, column ${quote(columns[at] ?? '')} is over the limit of ${formatSize(LIMITS.valueBytes)} in one value.`,
+          { hint: SIZE_HINT },
+        );
+      }
+    }
+    if (this.#rows <= LIMITS.queryRows && this.#bytes <= LIMITS.queryBytes) return;
+    const limit =
+      this.#rows > LIMITS.queryRows ? count(LIMITS.queryRows, 'row') : formatSize(LIMITS.queryBytes);
+    throw new QueryError(`The query returns more than the limit of ${limit}.`, {
+      hint: 'Add a WHERE or a LIMIT to it.',
+    });
+  }
+}

@@ -1,0 +1,61 @@
+import type { Dialect } from 'kysely';
+import type { Source } from '../config/connection/source.ts';
+import { UserError, type UserErrorDetails } from '../errors/user-error.ts';
+
+/** Rows as arrays, so that unnamed and duplicate columns keep their positions. */
+export interface Batch {
+  columns: string[];
+  rows: unknown[][];
+}
+
+export interface ReadOptions {
+  source: Source;
+  /** Seconds for connecting, and again for the query. */
+  timeout: number;
+  timezone: string;
+  /** The reader will probably stop after this many rows. */
+  expectedRows?: number;
+  signal?: AbortSignal;
+}
+
+export interface Statement {
+  sql: string;
+  parameters: readonly unknown[];
+}
+
+/** One connection. It runs one statement at a time, cannot write, and forgets each statement's settings. */
+export interface Session {
+  /** It is open and idle, so another feed may have it. */
+  readonly reusable: boolean;
+  /** Yields at least one batch, so that even no rows have columns. */
+  read(statement: Statement, options: ReadOptions): AsyncGenerator<Batch, void>;
+  /** Stops a running query on the server too, and closes. Never throws. */
+  close(): Promise<void>;
+}
+
+/** Opens sessions on one database. Kysely's own classes do the rest of a dialect. */
+export interface Connector extends Omit<Dialect, 'createDriver'> {
+  poolSize: number;
+  /** Gives up, and leaves no socket behind, when `signal` aborts. */
+  connect(signal: AbortSignal): Promise<Session>;
+}
+
+/** An error in the query, as opposed to the connection. */
+export class QueryError extends UserError {
+  /** The line within the query, if the engine reports it. */
+  readonly line: number | undefined;
+
+  constructor(message: string, details: UserErrorDetails & { line?: number }) {
+    super(message, details);
+    this.line = details.line;
+  }
+}
+
+export function notReadOnly(cause?: unknown): QueryError {
+  return new QueryError('The query must be one statement that returns rows and writes nothing.', {
+    hint: 'Write a single SELECT. Queries run read-only.',
+    cause,
+  });
+}
+
+export const QUERY_HINT = 'Fix the query. "rssgen check" runs it without writing any file.';

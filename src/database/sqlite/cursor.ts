@@ -1,0 +1,120 @@
+import { existsSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import { DatabaseSync, type DatabaseSyncInstance, type StatementSyncInstance } from '@photostructure/sqlite';
+import { LIMITS } from '../../errors/limits.ts';
+import { propertyOf } from '../../errors/user-error.ts';
+import { sizeOf } from '../result-limits.ts';
+import type { Batch, Statement } from '../session.ts';
+
+export interface CursorOptions extends Statement {
+  path: string;
+  busyMs: number;
+}
+
+export class NotAQuery extends Error {}
+
+const BATCH_BYTES = 1024 * 1024;
+const TOKEN = /--[^\n]*|\/\*[^]*?(?:\*\/|$)|'[^']*'|"[^"]*"|`[^`]*`|\[[^\]]*\]|\w+|\S/g;
+const READONLY_DIRECTORY = 1544;
+const CANNOT_OPEN = 14;
+
+/** One query on a connection of its own, so that a replaced file is seen and no setting lingers. */
+export class SqliteCursor {
+  readonly #database: DatabaseSyncInstance;
+  /** The binding crashes if a statement is collected while its iterator runs. */
+  readonly #statement: StatementSyncInstance;
+  readonly #rows: Iterator<unknown>;
+  readonly #columns: string[];
+
+  constructor({ path, sql, parameters, busyMs }: CursorOptions) {
+    const query = onlyStatement(sql);
+    this.#database = openReadOnly(path, busyMs);
+    try {
+      const asWritten = this.#database.prepare(query);
+      this.#columns = asWritten.columns().map(({ name }) => name);
+      if (this.#columns.length === 0) throw new NotAQuery();
+      this.#statement = this.#prepareKeepingNul(query) ?? asWritten;
+      this.#statement.setReturnArrays(true);
+      this.#statement.setReadBigInts(true);
+      this.#rows = this.#statement.iterate(...parameters);
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  next(count: number): Batch & { done: boolean } {
+    const rows: unknown[][] = [];
+    for (let bytes = 0; rows.length < count && bytes < BATCH_BYTES;) {
+      const step = this.#rows.next();
+      if (step.done) return { columns: this.#columns, rows, done: true };
+      rows.push(step.value as unknown[]);
+      bytes += sizeOf(step.value);
+    }
+    return { columns: this.#columns, rows, done: false };
+  }
+
+  close(): void {
+    this.#database.close();
+  }
+
+  /**
+   * The binding cuts text at a NUL, so such text is fetched as bytes. Unlike MariaDB, SQLite keeps a
+   * subquery's order under a plain SELECT; the OFFSET stops it from computing each value several times.
+   */
+  #prepareKeepingNul(query: string): StatementSyncInstance | undefined {
+    if (propertyOf(this.#database.prepare('PRAGMA encoding').get(), 'encoding') !== 'UTF-8') return undefined;
+    const names = this.#columns.map((_, at) => `c${at}`);
+    const values = names.map(
+      (c) => `iif(typeof(${c}) = 'text' AND instr(${c}, char(0)), CAST(${c} AS BLOB), ${c})`,
+    );
+    try {
+      return this.#database.prepare(
+        `WITH rssgen_rows(${names.join()}) AS (${query}\n)
+         SELECT ${values.join()} FROM (SELECT * FROM rssgen_rows LIMIT -1 OFFSET 0)`,
+      );
+    } catch {
+      // A PRAGMA, say, cannot be a subquery.
+      return undefined;
+    }
+  }
+}
+
+/** SQLite would silently ignore a second statement. */
+function onlyStatement(sql: string): string {
+  let end: number | undefined;
+  let isEmpty = true;
+  for (const { 0: token, index } of sql.matchAll(TOKEN)) {
+    if (token === ';') end ??= index;
+    else if (token.startsWith('--') || token.startsWith('/*')) continue;
+    else if (end === undefined) isEmpty = false;
+    else throw new NotAQuery();
+  }
+  if (isEmpty) throw new NotAQuery();
+  return sql.slice(0, end);
+}
+
+function openReadOnly(path: string, busyMs: number): DatabaseSyncInstance {
+  function open(location: string | URL): DatabaseSyncInstance {
+    const database = new DatabaseSync(location, {
+      readOnly: true,
+      timeout: busyMs,
+      limits: { length: LIMITS.rowBytes },
+    });
+    try {
+      database.exec('PRAGMA query_only = ON; SELECT 1 FROM sqlite_schema LIMIT 1');
+      return database;
+    } catch (error) {
+      database.close();
+      throw error;
+    }
+  }
+  try {
+    return open(path);
+  } catch (error) {
+    // A closed WAL database in a read-only directory opens only as immutable, which is safe only with no WAL file.
+    const code = propertyOf(error, 'errcode');
+    if ((code !== READONLY_DIRECTORY && code !== CANNOT_OPEN) || existsSync(`${path}-wal`)) throw error;
+    return open(new URL(`${pathToFileURL(path).href}?immutable=1`));
+  }
+}

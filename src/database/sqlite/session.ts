@@ -1,0 +1,127 @@
+import { fork, type ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
+import { closeSync, openSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from 'kysely';
+import { displayPath, fileError } from '../../errors/file-error.ts';
+import { UserError, withDetails } from '../../errors/user-error.ts';
+import { oversizedRow } from '../result-limits.ts';
+import {
+  notReadOnly,
+  QUERY_HINT,
+  QueryError,
+  type Batch,
+  type Connector,
+  type ReadOptions,
+  type Session,
+  type Statement,
+} from '../session.ts';
+import type { Failure, Reply, Request } from './child-process.ts';
+
+const BATCH_ROWS = 2000;
+
+/** SQLite runs in child processes, since nothing but a kill stops a runaway query. Each can open any file. */
+export function sqliteConnector(): Connector {
+  return {
+    poolSize: 2,
+    createAdapter: () => new SqliteAdapter(),
+    createQueryCompiler: () => new SqliteQueryCompiler(),
+    createIntrospector: (db) => new SqliteIntrospector(db),
+    async connect(signal) {
+      const child = fork(createRequire(import.meta.url).resolve('#sqlite-process'), [String(process.pid)], {
+        execArgv: [],
+        env: { ...process.env, TZ: 'UTC' },
+        serialization: 'advanced',
+        stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+      });
+      const session = new SqliteSession(child);
+      signal.addEventListener('abort', () => void session.close(), { once: true });
+      await session.started;
+      return session;
+    },
+  };
+}
+
+class SqliteSession implements Session {
+  /** Starting Node is the connection, and is not counted against the query's time. */
+  readonly started: Promise<Reply>;
+  readonly #child: ChildProcess;
+  #answer: ((reply: Reply) => void) | undefined;
+
+  constructor(child: ChildProcess) {
+    this.#child = child;
+    const answer = (reply: Reply): void => {
+      this.#answer?.(reply);
+      this.#answer = undefined;
+    };
+    const died = (): void => {
+      answer({ failure: { kind: 'process', message: 'its process ended' } });
+    };
+    child.on('message', answer).on('error', died).on('exit', died);
+    this.started = new Promise((resolve) => (this.#answer = resolve));
+  }
+
+  get reusable(): boolean {
+    return this.#answer === undefined && this.#child.connected;
+  }
+
+  async *read({ sql, parameters }: Statement, options: ReadOptions): AsyncGenerator<Batch, void> {
+    const { source, timeout, expectedRows } = options;
+    const path = 'path' in source ? source.path : '';
+    let rows = Math.min(expectedRows ?? BATCH_ROWS, BATCH_ROWS);
+    const started = await this.started;
+    if ('failure' in started) throw explain(started.failure, path);
+    // The wait for a lock ends before our timeout, so that the message can name it.
+    let next = this.#ask({ open: { path, sql, parameters, busyMs: Math.floor(timeout * 800) }, rows });
+    try {
+      for (;;) {
+        const reply = await next;
+        if ('failure' in reply) throw explain(reply.failure, path);
+        rows = Math.min(rows * 4, BATCH_ROWS);
+        // With no limit every row is wanted, so the child reads on while we work.
+        const ahead = reply.done || expectedRows !== undefined ? undefined : this.#ask({ rows });
+        yield reply;
+        if (reply.done) return;
+        next = ahead ?? this.#ask({ rows });
+      }
+    } finally {
+      if (this.reusable) this.#child.send({ rows: 0 } satisfies Request);
+    }
+  }
+
+  async close(): Promise<void> {
+    if (this.#child.kill('SIGKILL')) await once(this.#child, 'exit').catch(() => undefined);
+  }
+
+  #ask(request: Request): Promise<Reply> {
+    return new Promise((resolve) => {
+      this.#answer = resolve;
+      this.#child.send(request);
+    });
+  }
+}
+
+function explain({ kind, message }: Failure, path: string): UserError {
+  if (kind === 'writes') return notReadOnly();
+  if (kind === 'size') return oversizedRow();
+  if (kind === 'query') {
+    return new QueryError(`SQLite refused the query: ${message}.`, { hint: QUERY_HINT });
+  }
+  try {
+    // SQLite says only "unable to open database file". The system says why.
+    closeSync(openSync(path, 'r'));
+  } catch (error) {
+    const failure = fileError('open the SQLite database', path, error);
+    return withDetails(failure, {
+      hint: `${failure.details.hint ?? ''} A relative path is resolved from the file that contains it.`,
+    });
+  }
+  const hints = {
+    locked: 'Another program has locked it. Raise timeout, or switch the database to WAL mode.',
+    file: 'Check that it is a complete SQLite database. One in WAL mode needs its -wal and -shm files readable too.',
+    process: 'It may have run out of memory, or @photostructure/sqlite may have no binary for this system.',
+  };
+  return new UserError(`Cannot read the SQLite database ${displayPath(path)}: ${message}.`, {
+    hint: hints[kind],
+  });
+}

@@ -1,0 +1,13 @@
+const HIDDEN = '***';
+const URL_PASSWORD = /(:\/\/[^\s:/@]*:)(?!\d+(?:[/?#][^\s@]*)?(?:\s|$))[^\n]*@/g;
+const NAMED_PASSWORD = /((?:password|passwd|pwd)=)[^\s&;]+/gi;
+
+/** Hides whatever is shaped like a password, and every occurrence of the given secrets. */
+export function redact(text: string, secrets: readonly (string | undefined)[] = []): string {
+  let result = text.replace(URL_PASSWORD, `$1${HIDDEN}@`).replace(NAMED_PASSWORD, `$1${HIDDEN}`);
+  for (const secret of secrets) {
+    // Hiding every "a" in a message would make it unreadable, and give the secret away.
+    if (secret && secret.length > 3) result = result.replaceAll(secret, HIDDEN);
+  }
+  return result;
+}

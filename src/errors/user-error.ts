@@ -1,0 +1,79 @@
+import { redact } from './redact.ts';
+
+/** A position in one of the user's files, or the name of an option or environment variable. */
+export interface SourceLocation {
+  file: string;
+  line?: number;
+  column?: number;
+}
+
+export interface UserErrorDetails {
+  location?: SourceLocation;
+  /** What the user should do about it. */
+  hint?: string;
+  cause?: unknown;
+}
+
+/** A failure that the user can fix. Any other error that reaches a report is a bug in rssgen. */
+export class UserError extends Error {
+  override readonly name: string = 'UserError';
+  readonly details: Readonly<UserErrorDetails>;
+
+  constructor(message: string, details: UserErrorDetails = {}) {
+    super(message);
+    this.details = details;
+  }
+}
+
+/** Returns a copy of a `UserError` with the location that only the caller knows, unless it already has one. */
+export function withLocation(error: unknown, location: SourceLocation): unknown {
+  if (!(error instanceof UserError) || error.details.location) return error;
+  return withDetails(error, { location });
+}
+
+export function withDetails(error: UserError, details: UserErrorDetails): UserError {
+  return new UserError(error.message, { cause: error, ...error.details, ...details });
+}
+
+export function formatLocation({ file, line, column }: SourceLocation): string {
+  return [file, line, column].filter((part) => part !== undefined).join(':');
+}
+
+/** Formats an error for output. Every error passes through here, so this is where passwords are redacted. */
+export function describeError(error: unknown, verbose = false): string {
+  const details: UserErrorDetails =
+    error instanceof UserError
+      ? error.details
+      : { hint: 'This was not expected. Run with --verbose, and report it with the trace.' };
+  const lines = [(details.location ? `${formatLocation(details.location)}  ` : '') + messageOf(error)];
+  if (details.hint) lines.push(...details.hint.split('\n').map((line) => `  ${line}`));
+  if (verbose) lines.push(...stackFrames(details.cause ?? error));
+  return redact(lines.join('\n'));
+}
+
+export function propertyOf(error: unknown, key: string): unknown {
+  return typeof error === 'object' && error !== null ? Reflect.get(error, key) : undefined;
+}
+
+export function codeOf(error: unknown): string {
+  const code = propertyOf(error, 'code');
+  return typeof code === 'string' ? code : '';
+}
+
+export function messageOf(error: unknown): string {
+  const message = propertyOf(error, 'message');
+  // A connection that fails on both IPv4 and IPv6 has a code and an empty message.
+  return typeof message === 'string' ? message || codeOf(error) : String(error);
+}
+
+/** Frames only: a library's own first line may quote a secret. */
+function stackFrames(error: unknown): string[] {
+  const stack = propertyOf(error, 'stack');
+  return typeof stack === 'string' ? stack.split('\n').filter((line) => line.startsWith('    at ')) : [];
+}
+
+/** A user's value, made short and visible for a message. */
+export function quote(value: string, longest = 100): string {
+  const shown = redact(value.slice(0, 2000));
+  return JSON.stringify(shown.length > longest ? `${shown.slice(0, longest).toWellFormed()}…` : shown);
+}

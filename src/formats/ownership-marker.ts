@@ -1,0 +1,63 @@
+import { decodeLeniently } from '../text/url.ts';
+
+// rssgen recognizes its own files by a marker at their start.
+// Every release must read the markers of every earlier one.
+
+export interface OwnershipMarker {
+  /** The file's path inside the output. A copy elsewhere, or another project's file in a subdirectory, has another. */
+  path: string;
+  /** The home page and the OPML file have no profile. */
+  profile?: string;
+  listed?: boolean;
+  /** It is the feed of one value of a `split`. */
+  section?: true;
+}
+
+export type FeedMarker = OwnershipMarker & { profile: string; listed: boolean };
+
+/** A marker always lies within this many bytes of a file's start. */
+export const MARKER_BYTES = 4096;
+
+const COMMENT = /^(?:<\?xml[^>]*\?>|<!doctype html>)\s*<!-- rssgen ([^>]*) -->/;
+const JSON_MEMBER = /^\{\s*"version": "[^"]*",\s*"_rssgen": (\{.*\}),/;
+
+/** For the second line of an XML or HTML file. */
+export function markerComment({ profile, path, listed, section }: OwnershipMarker): string {
+  // A comment cannot hold two hyphens in a row.
+  const encode = (text: string): string =>
+    encodeURIComponent(text.toWellFormed()).replaceAll('%2F', '/').replaceAll('--', '-%2D');
+  const fields =
+    profile === undefined
+      ? { path }
+      : { profile, path, listed: String(listed), ...(section && { section: 'true' }) };
+  return `<!-- rssgen ${Object.entries(fields)
+    .map(([name, value]) => `${name}=${encode(value)}`)
+    .join(' ')} -->`;
+}
+
+/** The marker in a file's first bytes, if rssgen wrote the file at this exact path. */
+export function readMarker(head: Buffer, path: string): OwnershipMarker | undefined {
+  const fields = readFields(head.toString('utf8', 0, MARKER_BYTES));
+  if (typeof fields.path !== 'string' || fields.path.normalize() !== path.normalize()) return undefined;
+  if (typeof fields.profile !== 'string') return { path };
+  const isTrue = (value: unknown): boolean => value === true || value === 'true';
+  return {
+    path,
+    profile: fields.profile,
+    listed: isTrue(fields.listed),
+    section: isTrue(fields.section) || undefined,
+  };
+}
+
+function readFields(head: string): Record<string, unknown> {
+  const comment = COMMENT.exec(head)?.[1];
+  if (comment !== undefined) {
+    const pairs = comment.split(' ').map((pair) => pair.split('=').map(decodeLeniently));
+    return Object.fromEntries(pairs) as Record<string, unknown>;
+  }
+  try {
+    return JSON.parse(JSON_MEMBER.exec(head)?.[1] ?? '{}') as Record<string, unknown>;
+  } catch {
+    return {};
+  }
+}

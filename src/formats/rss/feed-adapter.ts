@@ -1,0 +1,70 @@
+import { Feed, type Extension, type Item as FeedItem } from 'feed';
+import { escapeAttribute } from '../../text/escape.ts';
+import { startTag, type XmlElement } from '../xml.ts';
+
+// The only file that uses the `feed` package. It relies on its indentation, which the golden tests pin.
+// Its own item fields lose or damage data (a second `]]>`, a
+// guid's isPermaLink, an enclosure beside an image), so elements go in as its extensions, which replace them.
+
+type Node = Record<string, unknown>;
+
+/** Its types lack the lists that it takes, for repeated elements. */
+const asObjects = (nodes: Node[]): Extension['objects'] => nodes as unknown as Node;
+
+const CHANNEL_END = '\n    </channel>';
+const FIRST_ITEM = '\n        <item>';
+
+export const RSS_END = `${CHANNEL_END}\n</rss>\n`;
+
+/** From `<rss>` to the channel's last element. */
+export function rssOpening(namespaces: Record<string, string>, channel: XmlElement[]): string {
+  const feed = newFeed();
+  for (const extension of toExtensions(channel)) feed.addExtension(extension);
+  const xml = feed.rss2();
+  // Podcast directories look for namespaces on the root, and `feed` has no option for that.
+  const root = startTag({ name: 'rss', attributes: { version: '2.0', ...namespaces } });
+  return `${root}>${xml.slice(xml.indexOf('\n    <channel>'), xml.lastIndexOf(CHANNEL_END))}`;
+}
+
+/** Some `<item>` elements. `feed` holds a whole tree in memory, so a large feed takes many calls. */
+export function rssItems(items: XmlElement[][]): string {
+  const feed = newFeed();
+  for (const elements of items) feed.addItem({ extensions: toExtensions(elements) } as FeedItem);
+  const xml = feed.rss2();
+  return xml.slice(xml.indexOf(FIRST_ITEM), xml.lastIndexOf(CHANNEL_END));
+}
+
+function newFeed(): Feed {
+  const feed = new Feed({ title: '', generator: false });
+  // An empty list removes an element; this one would tell the time of the build.
+  for (const name of ['lastBuildDate', 'docs']) feed.addExtension({ name, objects: asObjects([]) });
+  return feed;
+}
+
+/** Elements of one name must go in as one list. */
+function toExtensions(elements: XmlElement[]): Extension[] {
+  const extensions: Extension[] = [];
+  for (const element of elements) {
+    const { name } = element;
+    const duplicate = extensions.find((extension) => extension.name === name);
+    if (!duplicate) extensions.push({ name, objects: toNode(element) });
+    else if (Array.isArray(duplicate.objects)) duplicate.objects.push(toNode(element));
+    else duplicate.objects = asObjects([duplicate.objects, toNode(element)]);
+  }
+  return extensions;
+}
+
+function toNode({ attributes, text, isHtml, children }: XmlElement): Node {
+  const node: Node = {};
+  if (attributes) {
+    // `feed` escapes only the quotes in an attribute.
+    const escaped = { ...attributes };
+    for (const name in escaped) escaped[name] &&= escapeAttribute(escaped[name]);
+    node._attributes = escaped;
+  }
+  // It splits only the first `]]>` in CDATA, and reads `&amp;` in text as `&` before it escapes.
+  if (text && isHtml) node._cdata = text.includes(']]>') ? text.split(/(?<=\]\])(?=>)/) : text;
+  else if (text) node._text = text.includes('&') ? text.replaceAll('&', '&amp;') : text;
+  if (children) for (const { name, objects } of toExtensions(children)) node[name] = objects;
+  return node;
+}

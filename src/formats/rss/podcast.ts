@@ -1,0 +1,52 @@
+import type { Podcast } from '../../config/profile/podcast.ts';
+import type { Episode } from '../../items/item.ts';
+import { uuidV5 } from '../uuid.ts';
+import { present, textElement, type Optional, type XmlElement } from '../xml.ts';
+
+/** The podcast namespace's own seed for `podcast:guid`. */
+const GUID_NAMESPACE = 'ead4c236-bf58-58c6-a2c6-a6b28d128cb6';
+
+export function showElements(podcast: Podcast, selfUrl = ''): Optional[] {
+  const { owner, locked } = podcast;
+  const address = selfUrl.replace(/^\w+:\/\/|\/+$/g, '');
+  return [
+    textElement('itunes:author', podcast.author),
+    { name: 'itunes:image', attributes: { href: podcast.image } },
+    ...podcast.categories.flatMap(categoryElements),
+    textElement('itunes:explicit', podcast.explicit),
+    textElement('itunes:type', podcast.type),
+    owner && {
+      name: 'itunes:owner',
+      children: present([textElement('itunes:name', owner.name), textElement('itunes:email', owner.email)]),
+    },
+    textElement('itunes:complete', podcast.complete ? 'yes' : undefined),
+    textElement('itunes:new-feed-url', podcast.newFeedUrl),
+    textElement('podcast:guid', podcast.guid ?? uuidV5(GUID_NAMESPACE, address)),
+    locked === undefined
+      ? undefined
+      : { name: 'podcast:locked', attributes: { owner: owner?.email }, text: locked ? 'yes' : 'no' },
+    ...podcast.funding.map(({ url, text }) => ({ name: 'podcast:funding', attributes: { url }, text })),
+  ];
+}
+
+function categoryElements([text, ...below]: string[]): XmlElement[] {
+  return text === undefined
+    ? []
+    : [{ name: 'itunes:category', attributes: { text }, children: categoryElements(below) }];
+}
+
+export function episodeElements(episode: Episode, image: string | undefined): Optional[] {
+  const { transcript, chapters } = episode;
+  return [
+    textElement('itunes:duration', episode.duration),
+    textElement('itunes:episode', episode.number),
+    textElement('itunes:season', episode.season),
+    textElement('itunes:episodeType', episode.type),
+    textElement('itunes:explicit', episode.explicit),
+    image === undefined ? undefined : { name: 'itunes:image', attributes: { href: image } },
+    transcript && { name: 'podcast:transcript', attributes: transcript },
+    chapters === undefined
+      ? undefined
+      : { name: 'podcast:chapters', attributes: { url: chapters, type: 'application/json+chapters' } },
+  ];
+}

@@ -1,0 +1,149 @@
+import type { Item } from '../../items/item.ts';
+import { escapeText } from '../../text/escape.ts';
+import type { Person } from '../../text/person.ts';
+import { inChunks, newest, type FeedModel, type Format } from '../feed-model.ts';
+import { mediaImage } from '../media-rss.ts';
+import { markerComment } from '../ownership-marker.ts';
+import { feedRootOf, parseXmlFeed } from '../parse-xml.ts';
+import { isoTime, rfc822Time } from '../time.ts';
+import {
+  collectPrefixes,
+  declarations,
+  present,
+  textElement,
+  XML_DECLARATION,
+  type Optional,
+  type XmlElement,
+} from '../xml.ts';
+import { RSS_END, rssItems, rssOpening } from './feed-adapter.ts';
+import { episodeElements, showElements } from './podcast.ts';
+
+const MEDIA_TYPE = 'application/rss+xml';
+
+/** Where the user gives an element that we write too, both are written for these names. Any other is merged. */
+const REPEATABLE = new Set([
+  'category',
+  'atom:link',
+  'dc:creator',
+  'media:content',
+  'itunes:category',
+  'podcast:funding',
+  'podcast:transcript',
+]);
+
+export const rss: Format = {
+  label: 'RSS',
+  mediaType: MEDIA_TYPE,
+  detect: (head) => feedRootOf(head) === 'rss',
+  parse: parseXmlFeed,
+  idOf: (item) => item.guid,
+  titleOf: (item) => item.title,
+  *render(feed) {
+    const channel = channelElements(feed);
+    const namespaces = declarations(feed.namespaces, collectPrefixes(channel, itemPrefixes(feed.items)));
+    yield `${XML_DECLARATION}\n${markerComment(feed.marker)}\n${rssOpening(namespaces, channel)}`;
+    for (const run of inChunks(feed.items)) yield rssItems(run.map(itemElements));
+    yield RSS_END;
+  },
+};
+
+function channelElements({ channel, selfUrl, podcast, elements, items }: FeedModel): XmlElement[] {
+  const { title, link, image, hub } = channel;
+  const own = present([
+    textElement('title', title),
+    textElement('link', link),
+    textElement('description', channel.description),
+    textElement('lastBuildDate', rfc822(newest(items.map(({ date }) => date)))),
+    textElement('generator', 'rssgen'),
+    textElement('language', channel.language),
+    textElement('copyright', channel.copyright),
+    personElement('managingEditor', channel.author),
+    ...channel.categories.map((category) => textElement('category', category)),
+    textElement('ttl', channel.ttl),
+    image === undefined
+      ? undefined
+      : {
+          name: 'image',
+          children: present([
+            textElement('url', image),
+            textElement('title', title),
+            textElement('link', link),
+          ]),
+        },
+    selfUrl === undefined
+      ? undefined
+      : { name: 'atom:link', attributes: { href: selfUrl, rel: 'self', type: MEDIA_TYPE } },
+    hub === undefined ? undefined : { name: 'atom:link', attributes: { href: hub, rel: 'hub' } },
+    ...(podcast ? showElements(podcast, selfUrl) : []),
+  ]);
+  return withUserElements(own, elements);
+}
+
+function itemElements(item: Item): XmlElement[] {
+  const { enclosure, episode, content } = item;
+  const own = present([
+    textElement('title', item.title),
+    textElement('link', item.link),
+    { name: 'guid', attributes: { isPermaLink: String(item.isPermaLink) }, text: item.guid },
+    textElement('pubDate', rfc822(item.date)),
+    textElement('atom:updated', item.updated === undefined ? undefined : isoTime(item.updated)),
+    htmlElement('description', descriptionOf(item)),
+    htmlElement('content:encoded', content),
+    personElement('author', item.author),
+    ...item.categories.map((category) => textElement('category', category)),
+    textElement('comments', item.comments),
+    enclosure && { name: 'enclosure', attributes: { ...enclosure, length: String(enclosure.length) } },
+    mediaImage(item),
+    ...(episode ? episodeElements(episode, item.image) : []),
+  ]);
+  return withUserElements(own, item.elements);
+}
+
+/** The prefixes that `itemElements` will use. The root comes first, so they must be known before. */
+function itemPrefixes(items: readonly Item[]): Set<string> {
+  const prefixes = new Set<string>();
+  for (const { content, updated, author, image, elements } of items) {
+    if (content !== undefined) prefixes.add('content');
+    if (updated !== undefined) prefixes.add('atom');
+    if (author && !author.email) prefixes.add('dc');
+    if (image !== undefined) prefixes.add('media');
+    collectPrefixes(elements, prefixes);
+  }
+  return prefixes;
+}
+
+/** Some readers know no other field, so content that is only an image is used here too. */
+function descriptionOf({ summary, excerpt, content }: Item): string | undefined {
+  return summary ?? (excerpt && escapeText(excerpt)) ?? content;
+}
+
+function htmlElement(name: string, html: string | undefined): Optional {
+  return html === undefined ? undefined : { name, text: html, isHtml: true };
+}
+
+/** RSS's own elements for people require an email address. */
+function personElement(name: string, person: Person | undefined): Optional {
+  if (!person?.email) return textElement('dc:creator', person?.name);
+  return textElement(name, person.name ? `${person.email} (${person.name})` : person.email);
+}
+
+function rfc822(time: number | undefined): string | undefined {
+  return time === undefined ? undefined : rfc822Time(time);
+}
+
+/** Merging lets a profile add an attribute, such as an appcast's signature, to the enclosure. */
+function withUserElements(own: XmlElement[], users: readonly XmlElement[]): XmlElement[] {
+  if (users.length === 0) return own;
+  const elements = [...own];
+  for (const user of users) {
+    const duplicate = REPEATABLE.has(user.name) ? undefined : own.find(({ name }) => name === user.name);
+    if (!duplicate) elements.push(user);
+    else {
+      const given = Object.entries(user.attributes ?? {}).filter(([, value]) => value !== undefined);
+      duplicate.attributes = { ...duplicate.attributes, ...Object.fromEntries(given) };
+      duplicate.text = user.text ?? duplicate.text;
+      if (user.children?.length) duplicate.children = user.children;
+    }
+  }
+  return elements;
+}

@@ -1,0 +1,146 @@
+import type { Profile } from '../../config/profile/profile.ts';
+import { UserError, withLocation } from '../../errors/user-error.ts';
+import { foldName } from '../../text/names.ts';
+import type { ParsedTemplate, Template } from '../templates/template.ts';
+import type { Columns } from './columns.ts';
+import { ITEM_FIELDS, PODCAST_FIELDS, POSITIONAL_FIELDS, type Field } from './fields.ts';
+
+/** Which columns fill what. */
+export interface Binding {
+  columns: Columns;
+  fields: Partial<Record<Field, Template>>;
+  /** Each gives a list of categories. */
+  categories: Template[];
+  /** The templates of `item.elements` too, by dotted key. */
+  templates: Map<string, Template>;
+  /** For `check`: each field that has a source, and that source in words. */
+  sources: Record<string, string>;
+}
+
+export function bindColumns(
+  profile: Profile,
+  parsed: Map<string, ParsedTemplate>,
+  columns: Columns,
+): Binding {
+  try {
+    const binding = new Binder(profile, parsed, columns).bind();
+    requireEssentials(binding, profile);
+    return binding;
+  } catch (error) {
+    throw withLocation(error, profile.query.location);
+  }
+}
+
+class Binder {
+  readonly #profile: Profile;
+  readonly #parsed: Map<string, ParsedTemplate>;
+  readonly #binding: Binding;
+  /** Columns that a field or a named placeholder uses, and that are therefore not bound by position. */
+  readonly #used = new Set<number | undefined>();
+
+  constructor(profile: Profile, parsed: Map<string, ParsedTemplate>, columns: Columns) {
+    this.#profile = profile;
+    this.#parsed = parsed;
+    this.#binding = { columns, fields: {}, categories: [], templates: new Map(), sources: {} };
+  }
+
+  bind(): Binding {
+    const { fields, categories } = this.#binding;
+    this.#bindByName();
+    this.#bindByPosition();
+    this.#bindTemplates();
+    if (fields.categories) categories.push(fields.categories);
+    return this.#binding;
+  }
+
+  #hasTemplate(field: Field): boolean {
+    return field === 'categories'
+      ? this.#profile.item.categories !== undefined
+      : this.#parsed.has(`item.${field}`);
+  }
+
+  #setColumn(field: Field, at: number, how: string): void {
+    const { fields, sources, columns } = this.#binding;
+    fields[field] = [at];
+    sources[field] = `column ${columns.names[at] ?? ''}${how}`;
+    this.#used.add(at);
+  }
+
+  #bindByName(): void {
+    const wanted = { ...ITEM_FIELDS, ...(this.#profile.podcast && PODCAST_FIELDS) };
+    for (const [field, names] of Object.entries(wanted) as [Field, readonly string[]][]) {
+      const at = this.#hasTemplate(field) ? undefined : this.#binding.columns.take(names);
+      if (at !== undefined) this.#setColumn(field, at, '');
+    }
+  }
+
+  /** Only for a query in RssLib's shape, so that `select *` on a wide table publishes nothing by chance. */
+  #bindByPosition(): void {
+    const { columns, fields } = this.#binding;
+    const found = POSITIONAL_FIELDS.map((field) => columns.find(ITEM_FIELDS[field]));
+    const width = columns.names.length;
+    if (found.some((at, position) => at !== undefined && at !== position)) return;
+    if (width < 4 || (width > 4 && found.slice(1).some((at) => at !== undefined))) return;
+
+    for (const part of [...this.#parsed.values()].flat()) {
+      if (typeof part !== 'string' && !/^\d+$/.test(part.name)) this.#used.add(columns.find([part.name]));
+    }
+    POSITIONAL_FIELDS.forEach((field, at) => {
+      const isFree = !fields[field] && !this.#hasTemplate(field) && !this.#used.has(at);
+      if (isFree) this.#setColumn(field, at, `, by its position ${at}`);
+    });
+  }
+
+  #bindTemplates(): void {
+    const { fields, categories, templates, sources } = this.#binding;
+    // `item.id` goes first, since `{id}` in the others may mean it.
+    for (const key of new Set(['item.id', ...this.#parsed.keys()])) {
+      const parts = this.#parsed.get(key);
+      if (!parts) continue;
+      const template = this.#resolve(key, parts);
+      const field = key.slice('item.'.length);
+      templates.set(key, template);
+      sources[field] =
+        `template ${parts.map((part) => (typeof part === 'string' ? part : `{${part.name}}`)).join('')}`;
+      if (field.startsWith('categories.')) categories.push(template);
+      else if (!field.startsWith('elements.')) fields[field as Field] = template;
+    }
+  }
+
+  #resolve(key: string, parts: ParsedTemplate): Template {
+    const { columns, fields } = this.#binding;
+    try {
+      return parts.flatMap((part): Template => {
+        if (typeof part === 'string') return [part];
+        const at = columns.forPlaceholder(part.name);
+        if (at !== undefined) return [at];
+        if (foldName(part.name) === 'id' && fields.id) return fields.id;
+        throw columns.missing(key, part.name);
+      });
+    } catch (error) {
+      throw withLocation(error, this.#profile.origins.locationOf(key));
+    }
+  }
+}
+
+/** The positions of the columns that fill something. */
+export function usedColumns({ fields, templates }: Binding): number[] {
+  return [...Object.values(fields), ...templates.values()].flat().filter((part) => typeof part === 'number');
+}
+
+function requireEssentials({ fields, columns }: Binding, { podcast }: Profile): void {
+  const lack = (what: string, hint: string): UserError =>
+    new UserError(`The query gives items no ${what}.`, { hint: `${columns.describe()}\n${hint}` });
+  if (!fields.title && !fields.summary && !fields.content) {
+    throw lack('title, summary or content', 'Alias a column (AS title), or set item.title: "{column}".');
+  }
+  if (!fields.guid && !fields.link && !fields.id) {
+    throw lack(
+      'link, guid or id',
+      'Readers need one to tell items apart. Alias a column (AS link), or set item.link.',
+    );
+  }
+  if (podcast && !fields['enclosure.url']) {
+    throw lack('enclosure, which a podcast needs', 'Name a column enclosure_url, or set item.enclosure.url.');
+  }
+}

@@ -1,0 +1,50 @@
+import { count, formatSize, LIMITS } from '../errors/limits.ts';
+import { UserError } from '../errors/user-error.ts';
+import type { Element, Item } from './item.ts';
+
+export function fileTooLarge(limit = formatSize(LIMITS.fileBytes)): UserError {
+  return new UserError(`The feed is over the limit of ${limit} in one file.`, {
+    hint: 'Set limit in the profile, or add a LIMIT to the query. Readers need only the newest items.',
+  });
+}
+
+/** The items of one file, held to the limits while they are gathered. */
+export class ItemBuffer {
+  readonly items: Item[] = [];
+  readonly #guids = new Set<string>();
+  readonly #limit: number;
+  #characters = 0;
+
+  constructor(limit = Infinity) {
+    this.#limit = limit;
+  }
+
+  get isFull(): boolean {
+    return this.items.length >= this.#limit;
+  }
+
+  has(guid: string): boolean {
+    return this.#guids.has(guid);
+  }
+
+  add(item: Item): void {
+    this.items.push(item);
+    this.#guids.add(item.guid);
+    this.#characters += lengthOf(item);
+    if (this.items.length > LIMITS.fileItems) throw fileTooLarge(count(LIMITS.fileItems, 'item'));
+    if (this.#characters > LIMITS.fileBytes) throw fileTooLarge();
+  }
+}
+
+/** Less than the item will take in a file, so that the limit is never applied too early. */
+function lengthOf({ guid, title, summary, content, categories, elements }: Item): number {
+  const texts = guid.length + (title?.length ?? 0) + (summary?.length ?? 0) + (content?.length ?? 0);
+  return categories.reduce((sum, category) => sum + category.length, texts) + elementsLength(elements);
+}
+
+function elementsLength(elements: Element[]): number {
+  return elements.reduce(
+    (sum, { text = '', children = [] }) => sum + text.length + elementsLength(children),
+    0,
+  );
+}

@@ -1,0 +1,29 @@
+import type { Row } from '../columns/cell.ts';
+import { fillStrictly, type Template } from './template.ts';
+
+/** Fills a URL's template, encoding each value for its part of the URL. The result may be relative. */
+export function fillUrl(template: Template, row: Row): string | undefined {
+  return fillStrictly(template, row, encodeForPlace);
+}
+
+function encodeForPlace(value: string, before: string): string {
+  if (before === '') return value;
+  if (before.includes('?') || before.includes('#')) return encodeURIComponent(value);
+  const isInHost = /^(?:[a-z][\w+.-]*:)?\/\/[^/]*$/i.test(before);
+  // A port may follow the host, and a path may start where it ends.
+  if (isInHost) return value.replace(/^([^/]*?)(:\d+)?(\/[^]*)?$/, encodeHostAndPath);
+  // After a lone slash, a second one would make the rest a host.
+  return encodePathValue(before === '/' ? value.replace(/^\/+/, '') : value);
+}
+
+function encodeHostAndPath(_: string, host: string, port = '', path = ''): string {
+  return encodeURIComponent(host) + port + encodePathValue(path);
+}
+
+function encodePathValue(value: string): string {
+  if (/^[\w-]*$/.test(value)) return value;
+  // URLs drop `..` with the segment before it, even when the dots are encoded. Encoded slashes keep them data.
+  const climbs = /(^|\/)(\.|%2e){1,2}(\/|$)/i.test(value);
+  const encoded = value.replace(/%(?![\da-f]{2})|[^%/]+/gi, encodeURIComponent);
+  return climbs ? encoded.replaceAll('/', '%2F') : encoded;
+}

@@ -1,0 +1,71 @@
+import pLimit from 'p-limit';
+import { stemOf } from '../config/profile/feed-paths.ts';
+import type { ProfileEntry } from '../config/project.ts';
+import { FORMAT_NAMES, parseFeedFile } from '../formats/formats.ts';
+import type { OwnershipMarker } from '../formats/ownership-marker.ts';
+import type { Store } from '../output/store.ts';
+import { summarizeFeed, type FeedSummary, type FormatVariants, type Listing } from '../site/listing.ts';
+import { compareText } from '../text/names.ts';
+import { succeeded, type FeedResult } from './feed/result.ts';
+import { stillProduces } from './output-paths.ts';
+import { yieldToEventLoop } from './yield.ts';
+
+interface ListedFile {
+  marker: OwnershipMarker;
+  summary: FeedSummary;
+}
+
+/** The paths in a store that this run did not build. */
+export function otherPaths(store: Store, feeds: readonly FeedResult[]): string[] {
+  const built = new Set(
+    feeds.filter(succeeded).flatMap(({ files }) => files.map(({ marker }) => marker.path)),
+  );
+  return store.paths.filter((path) => !built.has(path));
+}
+
+/** What the home page lists. A feed that failed, or was not named, is read back from its live files. */
+export async function gatherListings(
+  store: Store,
+  feeds: readonly FeedResult[],
+  entries: readonly ProfileEntry[],
+  signal: AbortSignal,
+): Promise<Listing[]> {
+  const files = new Map<string, ListedFile[]>(feeds.filter(succeeded).map((feed) => [feed.name, feed.files]));
+  const unbuilt = new Map(entries.filter(({ name }) => !files.has(name)).map((entry) => [entry.name, entry]));
+  const markers = unbuilt.size === 0 ? [] : await store.markers(otherPaths(store, feeds));
+  await pLimit(8).map(markers, async (marker) => {
+    const entry = unbuilt.get(marker.profile ?? '');
+    if (!entry || !marker.listed || entry.profile?.listed === false) return;
+    await yieldToEventLoop(signal);
+    const bytes = await store.read(marker.path);
+    if (!bytes) return;
+    const kept = files.get(entry.name) ?? [];
+    files.set(entry.name, kept);
+    kept.push({ marker, summary: summarizeFeed(marker.path, parseFeedFile(bytes)) });
+  });
+  return entries.flatMap((entry) => listingOf(entry, files.get(entry.name) ?? []) ?? []);
+}
+
+function listingOf({ name, profile }: ProfileEntry, files: ListedFile[]): Listing | undefined {
+  const listed = files.filter(({ marker }) => marker.listed);
+  // Unpruned files of an earlier `file` or format count only if the profile has none newer.
+  const current = listed.filter(({ marker }) => profile && stillProduces(profile, marker));
+  const shown = current.length > 0 ? current : listed;
+  const [own] = groupByStem(shown.filter(({ marker }) => !marker.section));
+  const sections = groupByStem(shown.filter(({ marker, summary }) => marker.section && !summary.isEmpty));
+  if (!own && sections.length === 0) return undefined;
+  return { title: own?.[0].title ?? profile?.channel.title ?? name, own, sections };
+}
+
+/** Groups the files that are one feed in several formats. */
+function groupByStem(files: ListedFile[]): FormatVariants[] {
+  const groups = new Map<string, FormatVariants>();
+  const summaries = files.map(({ summary }) => summary);
+  for (const summary of summaries.sort(
+    (a, b) => FORMAT_NAMES.indexOf(a.format) - FORMAT_NAMES.indexOf(b.format),
+  )) {
+    const stem = stemOf(summary.path);
+    groups.set(stem, [...(groups.get(stem) ?? []), summary] as FormatVariants);
+  }
+  return [...groups].sort(([a], [b]) => compareText(a, b)).map(([, variants]) => variants);
+}

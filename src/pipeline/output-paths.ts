@@ -1,0 +1,49 @@
+import { posix } from 'node:path';
+import { fixedPaths, type Profile } from '../config/profile/profile.ts';
+import type { ProfileEntry } from '../config/project.ts';
+import { displayPath } from '../errors/file-error.ts';
+import type { OwnershipMarker } from '../formats/ownership-marker.ts';
+import { foldPath } from '../text/names.ts';
+
+/** Whether the profile in its current form would write the file that has this marker. */
+export function stillProduces(profile: Profile, { path, section }: OwnershipMarker): boolean {
+  if (!section) return fixedPaths(profile).includes(path);
+  const isInFormat = profile.formats.some((format) => path.endsWith(`.${format}`));
+  return profile.split !== undefined && posix.dirname(path) === profile.paths.stem && isInFormat;
+}
+
+/** Keeps two profiles from writing one file, on a case-insensitive disk too. The profile that wrote the live file wins. */
+export class OutputPaths {
+  readonly #entries: Map<string, ProfileEntry>;
+  readonly #writers = new Map<string, Set<string>>();
+
+  constructor(entries: readonly ProfileEntry[]) {
+    this.#entries = new Map(entries.map((entry) => [entry.name, entry]));
+    for (const { name, profile } of entries) {
+      for (const path of profile ? fixedPaths(profile) : []) this.#add(path, name);
+    }
+  }
+
+  writersOf(path: string): ReadonlySet<string> {
+    return this.#writers.get(foldPath(path)) ?? new Set();
+  }
+
+  /** `live` is the marker of the file that is there now. */
+  claim(profile: Profile, path: string, live: OwnershipMarker | undefined): void {
+    const owner = this.#entries.get(live?.profile ?? '');
+    if (owner?.name !== profile.name) {
+      const isStillOwned = live && owner && (!owner.profile || stillProduces(owner.profile, live));
+      const other = [...this.writersOf(path)].find((name) => name !== profile.name);
+      const conflicting = isStillOwned ? owner : this.#entries.get(other ?? '');
+      if (conflicting) {
+        const message = `This profile and ${displayPath(conflicting.path)} both write ${path} (ignoring letter case).`;
+        throw profile.origins.error('file', message, 'Rename one of them, or give it another file.');
+      }
+    }
+    this.#add(path, profile.name);
+  }
+
+  #add(path: string, name: string): void {
+    this.#writers.set(foldPath(path), new Set(this.writersOf(path)).add(name));
+  }
+}

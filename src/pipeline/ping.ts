@@ -1,0 +1,29 @@
+import type { Project } from '../config/project.ts';
+import { warning, type Warning } from '../errors/warning.ts';
+import { pingHubs } from '../publish/websub.ts';
+import { fileUrl } from '../site/listing.ts';
+import type { FeedResult } from './feed/result.ts';
+
+/** Tells each feed's hub about those of its files that went live in this run. */
+export async function pingChanged(
+  feeds: readonly FeedResult[],
+  livePaths: readonly string[],
+  { settings: { baseUrl }, entries }: Project,
+  signal: AbortSignal,
+): Promise<Warning[]> {
+  const changed = new Set(livePaths);
+  if (!entries.some(({ profile }) => profile?.channel.hub)) {
+    return [warning('no-hub', '--ping did nothing, since no profile has a hub.')];
+  }
+  if (!baseUrl) {
+    return [
+      warning('no-base-url', '--ping did nothing: a hub needs each feed’s URL. Set baseUrl in rssgen.yaml.'),
+    ];
+  }
+  const pings = feeds.flatMap(({ profile, files }) => {
+    const hub = profile?.channel.hub;
+    const paths = files.map(({ marker }) => marker.path).filter((path) => changed.has(path));
+    return hub === undefined ? [] : paths.map((path) => ({ hub, topic: fileUrl(path, baseUrl) }));
+  });
+  return pingHubs(pings, signal);
+}

@@ -1,0 +1,34 @@
+import type { OptionValues } from '../config/options.ts';
+import { loadProject, selectEntries, type ProfileEntry, type Project } from '../config/project.ts';
+import { loadSettings } from '../config/settings.ts';
+import { resolveTarget, type Target } from '../publish/target.ts';
+
+export interface RunOptions extends OptionValues {
+  /** The profiles to build. By default, all. */
+  names?: readonly string[];
+  /** Inspect the feeds instead of writing them. */
+  check?: boolean;
+  signal?: AbortSignal;
+  onProgress?: (done: number, total: number) => void;
+  /** Called once if another run has held the lock for a while. */
+  onWait?: () => void;
+}
+
+/** Everything that is read and validated before any database or output is touched. */
+export interface RunPlan {
+  project: Project;
+  /** The profiles to build. */
+  entries: ProfileEntry[];
+  target?: Target;
+}
+
+export function planRun(options: RunOptions): RunPlan {
+  const settings = loadSettings(options);
+  const target = options.publish === undefined ? undefined : resolveTarget(settings);
+  const project = loadProject(settings);
+  return { project, entries: selectEntries(project, options.names ?? []), target };
+}
+
+export function isDryRun({ check, dryRun }: RunOptions): boolean {
+  return check === true || dryRun === true;
+}

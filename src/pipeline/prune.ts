@@ -1,0 +1,62 @@
+import pLimit from 'p-limit';
+import { OPML_PATH } from '../config/profile/feed-paths.ts';
+import type { Project } from '../config/project.ts';
+import type { OwnershipMarker } from '../formats/ownership-marker.ts';
+import type { Store } from '../output/store.ts';
+import { compareText } from '../text/names.ts';
+import { succeeded, type FeedResult } from './feed/result.ts';
+import { otherPaths } from './listings.ts';
+import type { OutputPaths } from './output-paths.ts';
+import { runStage, type StageResult } from './stage.ts';
+
+const CONCURRENT_DELETIONS = 16;
+
+interface PruneScope {
+  project: Project;
+  outputPaths: OutputPaths;
+  /** The run was given profile names, so only those profiles' files are considered. */
+  isPartial: boolean;
+}
+
+/** The files that rssgen wrote and no profile produces any more. */
+export async function findObsolete(
+  store: Store,
+  feeds: readonly FeedResult[],
+  { project: { entries, settings }, outputPaths, isPartial }: PruneScope,
+): Promise<string[]> {
+  const built = new Set(feeds.filter(succeeded).map(({ name }) => name));
+  const existing = new Set(entries.map(({ name }) => name));
+
+  function isObsolete({ profile, path }: OwnershipMarker): boolean {
+    if (profile === undefined) {
+      return !isPartial && (!settings.index || (path === OPML_PATH && !settings.baseUrl));
+    }
+    // A renamed profile that failed has not yet written its own marker to the file.
+    if ([...outputPaths.writersOf(path)].some((name) => !built.has(name))) return false;
+    return built.has(profile) || (!isPartial && !existing.has(profile));
+  }
+
+  const markers = await store.markers(otherPaths(store, feeds));
+  return markers
+    .filter(isObsolete)
+    .map(({ path }) => path)
+    .sort(compareText);
+}
+
+export async function removeFiles(
+  store: Store,
+  paths: readonly string[],
+  signal: AbortSignal,
+): Promise<Partial<StageResult>> {
+  const results = await pLimit(CONCURRENT_DELETIONS).map(paths, (path) =>
+    runStage(signal, async () => {
+      await store.remove(path);
+      return { paths: [path] };
+    }),
+  );
+  // The first error is enough: the rest usually have the same cause.
+  return {
+    paths: results.flatMap((result) => result.paths),
+    errors: results.flatMap(({ errors }) => errors).slice(0, 1),
+  };
+}

@@ -1,0 +1,42 @@
+import type { Warning } from '../errors/warning.ts';
+
+/** What a run did. `--json` prints it, and `build()` returns it. */
+export interface Report {
+  /** Every feed was built, and every upload made. */
+  ok: boolean;
+  /** What stopped or failed the run as a whole. */
+  error?: string;
+  warnings: Warning[];
+  feeds: FeedReport[];
+  /** With `prune`: the files removed from the output directory. */
+  pruned?: string[];
+  publish?: PublishReport;
+}
+
+export interface FeedReport {
+  name: string;
+  /** `checked` when nothing is written: under `check` and `publish --dry-run`. */
+  status: 'written' | 'unchanged' | 'failed' | 'checked';
+  items: number;
+  /** The number of rows held back for their future date, if there are any. */
+  held?: number;
+  /** Paths inside the output directory. */
+  files: string[];
+  warnings: Warning[];
+  error?: string;
+  /** Under `check`: which column or template fills which field. */
+  fields?: Record<string, string>;
+  /** Under `check`: the unused columns. */
+  unused?: string[];
+  /** Under `check`: the first items. */
+  preview?: { guid: string; title?: string; link?: string; date?: string }[];
+}
+
+export interface PublishReport {
+  url: string;
+  /** Nothing was changed, and the lists say what would be. */
+  dryRun: boolean;
+  /** Paths under the prefix. */
+  uploaded: string[];
+  deleted: string[];
+}

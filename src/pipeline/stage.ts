@@ -1,0 +1,28 @@
+import type { Warning } from '../errors/warning.ts';
+import type { RunOptions } from './plan.ts';
+
+/** The options of a run that has started. Its signal also aborts if the run loses its lock. */
+export type StageOptions = RunOptions & { signal: AbortSignal };
+
+/** What one of the stages after the feeds did. A stage that fails reports the part that it finished. */
+export interface StageResult {
+  /** The files that it wrote or deleted. */
+  paths: string[];
+  warnings: Warning[];
+  errors: unknown[];
+}
+
+/** Runs a stage unless the run was aborted. An error becomes part of the result, so later stages still run. */
+export async function runStage(
+  signal: AbortSignal,
+  stage: () => Promise<Partial<StageResult>>,
+): Promise<StageResult> {
+  const result = signal.aborted ? {} : await stage().catch((error: unknown) => ({ errors: [error] }));
+  return { paths: [], warnings: [], errors: [], ...result };
+}
+
+/** Like `Promise.all`, but a failure is thrown only after all the work has ended. */
+export async function settle<T>(work: Promise<T>[]): Promise<T[]> {
+  await Promise.allSettled(work);
+  return Promise.all(work);
+}

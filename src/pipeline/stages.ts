@@ -1,0 +1,99 @@
+import type { Environment } from '../config/env-file.ts';
+import type { Project } from '../config/project.ts';
+import type { Databases } from '../database/databases.ts';
+import { OutputDirectory } from '../output/output-directory.ts';
+import type { Store } from '../output/store.ts';
+import type { Bucket } from '../publish/bucket.ts';
+import type { Target } from '../publish/target.ts';
+import type { RunResult } from './assemble-report.ts';
+import { buildFeeds } from './feed/build-feed.ts';
+import type { FeedResult } from './feed/result.ts';
+import { OutputPaths } from './output-paths.ts';
+import { pingChanged } from './ping.ts';
+import { isDryRun, type RunPlan } from './plan.ts';
+import { findObsolete, removeFiles } from './prune.ts';
+import { runStage, type StageOptions, type StageResult } from './stage.ts';
+import { uploadFeeds } from './upload.ts';
+import { writeSite } from './write-site.ts';
+
+/** Builds the feeds, then updates the output directory, the bucket and the hubs. The caller holds the lock. */
+export async function runStages(
+  plan: RunPlan,
+  options: StageOptions,
+  databases: Databases,
+): Promise<RunResult> {
+  const { project, target } = plan;
+  const directory = new OutputDirectory(project.settings.outDirectory);
+  if (!isDryRun(options)) directory.removeTemporaryFiles();
+  // An unreachable bucket fails the run, but the directory is still built.
+  const { bucket, errors } = await openBucket(target, project.settings.environment, options.signal);
+  try {
+    const outputs = { directory, bucket, paths: new OutputPaths(project.entries) };
+    const built = await buildFeeds(plan.entries, { settings: project.settings, databases, outputs, options });
+    const local = await finishStore(directory, built, { project, outputPaths: outputs.paths, options });
+
+    const upload = bucket && (await uploadFeeds(built, { directory, bucket }, options));
+    const feeds = upload?.feeds ?? built;
+    // The home page is uploaded after the feeds that it links to.
+    const remote =
+      bucket && (await finishStore(bucket, feeds, { project, outputPaths: outputs.paths, options }));
+
+    const live = target ? (upload?.paths ?? []) : changedPaths(feeds);
+    const ping = await runStage(options.signal, async () => ({
+      warnings:
+        options.ping && !isDryRun(options) ? await pingChanged(feeds, live, project, options.signal) : [],
+    }));
+
+    const stages = [local.site, local.pruning, ...(remote ? [remote.site, remote.pruning] : []), ping];
+    return {
+      feeds,
+      errors: [...errors, ...stages.flatMap((stage) => stage.errors)],
+      warnings: stages.flatMap((stage) => stage.warnings),
+      pruned: options.prune ? local.pruning.paths : undefined,
+      published: upload &&
+        remote && { uploaded: [...upload.paths, ...remote.site.paths], deleted: remote.pruning.paths },
+    };
+  } finally {
+    bucket?.close();
+  }
+}
+
+async function openBucket(
+  target: Target | undefined,
+  environment: Environment,
+  signal: AbortSignal,
+): Promise<{ bucket?: Bucket; errors: unknown[] }> {
+  if (!target) return { errors: [] };
+  try {
+    // The AWS SDK is large, so only publishing loads it.
+    const { Bucket } = await import('../publish/bucket.ts');
+    return { bucket: await Bucket.open(target, environment, signal), errors: [] };
+  } catch (error) {
+    return { errors: [error] };
+  }
+}
+
+/** Writes the home page, and prunes only afterward, when the page no longer links to the deleted files. */
+async function finishStore(
+  store: Store,
+  feeds: readonly FeedResult[],
+  { project, outputPaths, options }: { project: Project; outputPaths: OutputPaths; options: StageOptions },
+): Promise<Record<'site' | 'pruning', StageResult>> {
+  const site = await runStage(options.signal, () => writeSite(store, feeds, project, options));
+  const pruning = await runStage(options.signal, async () => {
+    if (!options.prune) return {};
+    const obsolete = await findObsolete(store, feeds, {
+      project,
+      outputPaths,
+      isPartial: Boolean(options.names?.length),
+    });
+    return isDryRun(options) ? { paths: obsolete } : removeFiles(store, obsolete, options.signal);
+  });
+  return { site, pruning };
+}
+
+function changedPaths(feeds: readonly FeedResult[]): string[] {
+  return feeds.flatMap(({ files }) =>
+    files.filter(({ changed }) => changed).map(({ marker }) => marker.path),
+  );
+}

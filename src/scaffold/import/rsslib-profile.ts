@@ -1,0 +1,96 @@
+import { Parser } from 'htmlparser2';
+import { readSmallFile } from '../../config/text-file.ts';
+import { displayPath } from '../../errors/file-error.ts';
+import { UserError } from '../../errors/user-error.ts';
+import { cleanText } from '../../text/clean.ts';
+import { decode, decodeAs } from '../../text/decode.ts';
+
+const ELEMENTS = [
+  'Title',
+  'Link',
+  'Description',
+  'Language',
+  'ItemConnection',
+  'ItemSql',
+  'LinkFormat',
+  'GUIDFormat',
+  'GUIDIsPermanent',
+] as const;
+
+export type RssLibProfile = Partial<Record<(typeof ELEMENTS)[number], string>>;
+
+/** Reads one of RssLib's XML profiles. The parser knows no DTD, so it can expand no entity but XML's own. */
+export function readRssLibProfile(path: string): RssLibProfile {
+  const xml = decodeXml(readSmallFile(path), path);
+  const refuse = (message: string, hint: string, offset: number): UserError =>
+    new UserError(message, {
+      location: { file: displayPath(path), line: xml.slice(0, offset).split('\n').length },
+      hint,
+    });
+  if (xml.includes('<!ENTITY')) {
+    throw refuse(
+      'This file declares an entity, which is never expanded.',
+      'Write the entity’s text in its location.',
+      xml.indexOf('<!ENTITY'),
+    );
+  }
+  const profile: RssLibProfile = {};
+  let current: { key: (typeof ELEMENTS)[number]; text: string } | undefined;
+  const malformed = (): UserError =>
+    refuse(
+      `${current?.key ?? ''} contains a < or is never closed.`,
+      'Close it, and write < in its text as &lt;.',
+      parser.startIndex,
+    );
+  const parser = new Parser(
+    {
+      onopentag(name) {
+        if (current) throw malformed();
+        const key = ELEMENTS.find((element) => element.toLowerCase() === name.toLowerCase());
+        current = key && { key, text: '' };
+      },
+      ontext(text) {
+        if (current) current.text += text;
+      },
+      onclosetag(_, isImplied) {
+        if (current && isImplied && current.text !== '') throw malformed();
+        if (current) profile[current.key] ??= cleanText(current.text);
+        current = undefined;
+      },
+    },
+    { xmlMode: true },
+  );
+  parser.end(xml);
+  if (profile.ItemSql !== undefined) return profile;
+  throw new UserError('This is not an RssLib profile: it has no ItemSql.', {
+    location: { file: displayPath(path) },
+    hint: 'Give the XML files from RssLib’s profile directory, not the feeds that it served.',
+  });
+}
+
+/** A byte-order mark takes precedence over the declaration. .NET often declares UTF-16 in a file that it saves as UTF-8. */
+function decodeXml(bytes: Buffer, path: string): string {
+  const start = bytes.toString('hex', 0, 4);
+  if (/^(fffe0000|3c000000|0000feff|0000003c)$/.test(start)) {
+    return decodeUtf32(bytes, !start.startsWith('00'));
+  }
+  const declared = /^<\?xml[^>]*encoding\s*=\s*["']([^"']+)/.exec(bytes.toString('latin1', 0, 200))?.[1];
+  if (declared === undefined || /^(utf|unicode|ucs)/i.test(declared)) return decode(bytes).text;
+  try {
+    return decodeAs(declared, bytes);
+  } catch {
+    throw new UserError(`The encoding ${declared} is unknown.`, {
+      location: { file: displayPath(path), line: 1 },
+      hint: 'Save the file as UTF-8.',
+    });
+  }
+}
+
+function decodeUtf32(bytes: Buffer, isLittleEndian: boolean): string {
+  const codePoints = Array.from({ length: bytes.length >> 2 }, (_, at) =>
+    isLittleEndian ? bytes.readUInt32LE(at * 4) : bytes.readUInt32BE(at * 4),
+  );
+  return codePoints
+    .map((codePoint) => String.fromCodePoint(codePoint > 0x10ffff ? 0xfffd : codePoint))
+    .join('');
+}
