@@ -8,6 +8,7 @@ import ts from 'typescript';
 /** Native, heavy or seldom needed: these are loaded from node_modules, and only on demand. */
 const EXTERNAL = [
   '@aws-sdk/client-s3',
+  '@clack/prompts',
   '@photostructure/sqlite',
   'chokidar',
   'markdown-it',

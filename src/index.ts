@@ -5,8 +5,7 @@ import { startupFailure } from './pipeline/assemble-report.ts';
 import type { Report } from './pipeline/report.ts';
 import { buildOnce } from './pipeline/run.ts';
 
-export type { FeedReport, PublishReport, Report } from './pipeline/report.ts';
-export type { Warning } from './errors/warning.ts';
+export type { FeedReport, Notice, PreviewItem, PublishReport, Report, Warning } from './pipeline/report.ts';
 
 /** The options of `rssgen build`. Relative paths start at the working directory. */
 export interface BuildOptions {

@@ -68,6 +68,6 @@ function printStartupError(error: unknown, printer: Printer): void {
   if (isUsageError && error.exitCode === 0) return;
   const message = isUsageError ? redact(error.message) : describeError(error, printer.options.verbose);
   if (!isUsageError) printer.error(message);
-  if (printer.options.json) printer.json({ ok: false, error: message, warnings: [], feeds: [] });
+  if (printer.options.json) printer.json({ ok: false, error: message, warnings: [], notices: [], feeds: [] });
   process.exitCode = 2;
 }

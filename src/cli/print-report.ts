@@ -1,7 +1,7 @@
 import { count } from '../errors/limits.ts';
-import type { FeedReport, PublishReport, Report } from '../pipeline/report.ts';
+import type { FeedReport, PreviewItem, PublishReport, Report } from '../pipeline/report.ts';
 import type { Printer } from './printer.ts';
-import { oneLine, paint, type Style } from './terminal.ts';
+import { oneLine, paint, printable, type Style } from './terminal.ts';
 
 const STATUS_STYLES: Record<FeedReport['status'], Style> = {
   written: 'green',
@@ -25,7 +25,7 @@ export function printReport(report: Report, printer: Printer): void {
   for (const feed of feeds) {
     if (feed.status !== 'unchanged' || showsUnchanged || feed.held) printer.result(feedLine(feed, width));
     if (feed.fields) printer.result(inspection(feed));
-    for (const { message } of feed.warnings) printer.warning(message);
+    printDiagnostics(feed, printer);
     if (feed.error !== undefined && feed.error !== error) printer.error(feed.error);
   }
   const isDry = feeds.some(({ status }) => status === 'checked');
@@ -33,10 +33,16 @@ export function printReport(report: Report, printer: Printer): void {
     printer.result(`${isDry ? 'would prune' : 'pruned   '}  ${oneLine(path)}`);
   }
   if (publish) for (const line of publishLines(publish)) printer.result(line);
-  for (const { message } of report.warnings) printer.warning(message);
+  printDiagnostics(report, printer);
   if (error !== undefined) printer.error(error);
   if (exitStatusOf(report) !== 2) printer.result(summary(report));
   if (json) printer.json(report);
+}
+
+function printDiagnostics({ warnings, notices }: Report | FeedReport, printer: Printer): void {
+  const { check, quiet } = printer.options;
+  for (const { message } of warnings) printer.warning(message);
+  for (const { code, message } of notices) if (check && !quiet) printer.notice(`${message} [${code}]`);
 }
 
 function feedLine({ name, status, items, held, files }: FeedReport, width: number): string {
@@ -56,11 +62,24 @@ function inspection({ fields = {}, unused = [], preview = [] }: FeedReport): str
     ([field, source]) => `  ${oneLine(field).padEnd(width)}  ← ${oneLine(source)}`,
   );
   if (unused.length > 0) sources.push(`  Unused columns: ${oneLine(unused.join(', '))}`);
-  const items = preview.flatMap(({ title = '(no title)', guid, link, date = 'no date' }, at) => [
+  return [...sources, '', ...preview.flatMap(previewLines), ''].join('\n');
+}
+
+function previewLines(
+  { title = '(no title)', guid, link, date = 'no date', text, author, categories, enclosure }: PreviewItem,
+  at: number,
+): string[] {
+  const details = [
+    `${date}  ${link ?? 'no link'}${guid === link ? '' : `  guid ${guid}`}`,
+    author && `author: ${author}`,
+    categories.length > 0 && `categories: ${categories.join(' | ')}`,
+    enclosure && `enclosure: ${enclosure.url} (${enclosure.type}, ${count(enclosure.length, 'byte')})`,
+    text,
+  ];
+  return [
     `  ${at + 1}. ${paint(process.stdout, 'bold', oneLine(title.slice(0, 200)))}`,
-    `     ${date}  ${oneLine(link ?? 'no link')}${guid === link ? '' : `  guid ${oneLine(guid)}`}`,
-  ]);
-  return [...sources, '', ...items, ''].join('\n');
+    ...details.flatMap((line) => (line ? `     ${printable(line.replaceAll('\n', ' '))}` : [])),
+  ];
 }
 
 function publishLines({ url, dryRun, uploaded, deleted }: PublishReport): string[] {

@@ -4,6 +4,8 @@ export interface PrintOptions {
   json?: boolean;
   quiet?: boolean;
   verbose?: boolean;
+  /** Only `check` prints advice. */
+  check?: boolean;
   /** Each line starts with the time, for a log. */
   timestamps?: boolean;
 }
@@ -22,8 +24,12 @@ export class Printer {
   }
 
   /** A status message, which goes to standard error. */
-  notice(text: string): void {
+  status(text: string): void {
     if (!this.options.quiet) this.#write(process.stderr, printable(text));
+  }
+
+  notice(message: string): void {
+    this.#write(process.stderr, `${paint(process.stderr, 'cyan', 'notice:')} ${printable(message)}`);
   }
 
   warning(message: string): void {

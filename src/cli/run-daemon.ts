@@ -9,7 +9,7 @@ export async function runDaemon(options: Omit<DaemonOptions, 'signal'>): Promise
   const signal = abortOnSignals(() => 0);
   const printer = new Printer({ ...options, timestamps: true });
   const say = (text: string): void => {
-    if (options.json) printer.notice(text);
+    if (options.json) printer.status(text);
     else printer.result(text);
   };
   const { Daemon } = await import('../daemon/daemon.ts');

@@ -11,7 +11,7 @@ export async function runOnce(options: RunOptions): Promise<void> {
   const { buildOnce } = await import('../pipeline/run.ts');
   const bar = new ProgressBar(!options.quiet && !options.json);
   const onWait = (): void => {
-    printer.notice(
+    printer.status(
       'Waiting for another run to release the lock on the output directory. A stale lock expires after 10 s.',
     );
   };

@@ -1,6 +1,6 @@
 import { styleText } from 'node:util';
 
-export type Style = 'red' | 'green' | 'yellow' | 'dim' | 'bold';
+export type Style = 'red' | 'green' | 'yellow' | 'cyan' | 'dim' | 'bold';
 
 // Control characters could move the cursor or retitle the window, and direction marks could reorder a line.
 // eslint-disable-next-line no-control-regex

@@ -160,7 +160,7 @@ export const OPTIONS = {
   quiet: {
     flag: '-q, --quiet',
     type: 'boolean',
-    help: 'print only warnings and errors',
+    help: 'print only diagnostics and errors',
     commands: [...BUILDERS, 'init', 'import'],
   },
   verbose: {

@@ -90,7 +90,7 @@ function listProfiles(directory: string): ProfileEntry[] {
       if (name === undefined || !(file.isFile() || (file.isSymbolicLink() && !leadsToDirectory(path)))) {
         return [];
       }
-      return [{ name, path, inputs: file.isSymbolicLink() ? [realPath(path)] : [], warnings: [] }];
+      return [{ name, path, inputs: file.isSymbolicLink() ? [realPath(path)] : [], diagnostics: [] }];
     })
     .sort((a, b) => compareText(a.name, b.name));
 }

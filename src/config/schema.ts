@@ -111,6 +111,7 @@ const podcast = v.strictObject({
 const SECONDS = 'must be a number of seconds, more than 0 and at most 86400';
 
 export const profileSchema = v.strictObject({
+  review: key(texts, 'Open questions from init. The feed is not built until this key is deleted.'),
   title: key(text, 'The feed’s name. Required.'),
   link: key(text, 'The web site; relative URLs resolve against it. Required.'),
   description: key(text, 'A sentence about the feed. Required.'),

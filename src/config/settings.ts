@@ -1,8 +1,8 @@
 import { existsSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import type { Diagnostic } from '../errors/diagnostic.ts';
 import { displayPath } from '../errors/file-error.ts';
 import { propertyOf, quote, UserError, type SourceLocation } from '../errors/user-error.ts';
-import type { Warning } from '../errors/warning.ts';
 import { cleanText } from '../text/clean.ts';
 import { webUrl } from '../text/url.ts';
 import { parseEnvFile, type Environment } from './env-file.ts';
@@ -34,7 +34,7 @@ export interface Settings {
   index?: { title: string; description?: string };
   publish: { url?: Setting; endpoint?: Setting; region?: string; cacheControl?: Setting };
   defaults: ConfigFile<ProfileKeys>;
-  warnings: Warning[];
+  diagnostics: Diagnostic[];
 }
 
 function findConfig(overrides: OptionValues): { path: string; required: boolean } {
@@ -49,17 +49,17 @@ function findConfig(overrides: OptionValues): { path: string; required: boolean 
 }
 
 export function loadSettings(overrides: OptionValues): Settings {
-  const warnings: Warning[] = [];
+  const diagnostics: Diagnostic[] = [];
   const config = findConfig(overrides);
   const directory = dirname(config.path);
   const envPath = join(directory, '.env');
   const secrets = existsSync(envPath)
-    ? parseEnvFile(readTextFile(envPath, warnings), displayPath(envPath))
+    ? parseEnvFile(readTextFile(envPath, diagnostics), displayPath(envPath))
     : {};
   const environment: Environment = { ...secrets, ...process.env };
   const { keys, origins }: ConfigFile<SettingsKeys> =
     config.required || existsSync(config.path)
-      ? readConfigFile(config.path, settingsSchema, { directory, environment }, warnings)
+      ? readConfigFile(config.path, settingsSchema, { directory, environment }, diagnostics)
       : { keys: {}, origins: new Origins({ location: { file: 'rssgen.yaml' }, directory }, directory) };
 
   const publish = typeof keys.publish === 'string' ? { url: keys.publish } : (keys.publish ?? {});
@@ -104,7 +104,7 @@ export function loadSettings(overrides: OptionValues): Settings {
       cacheControl: fromFile('publish.cacheControl'),
     },
     defaults: { keys: keys.defaults ?? {}, origins },
-    warnings,
+    diagnostics,
   };
 }
 

@@ -1,8 +1,8 @@
 import { readFileSync, statSync } from 'node:fs';
+import { diagnostic, type Diagnostic } from '../errors/diagnostic.ts';
 import { displayPath, fileError } from '../errors/file-error.ts';
 import { formatSize, LIMITS } from '../errors/limits.ts';
 import { UserError } from '../errors/user-error.ts';
-import { warning, type Warning } from '../errors/warning.ts';
 import { withUnixLineEnds } from '../text/clean.ts';
 import { decode } from '../text/decode.ts';
 
@@ -19,7 +19,7 @@ export function readSmallFile(path: string): Buffer {
 }
 
 /** Every file that a user writes is read here, however their editor saved it. */
-export function readTextFile(path: string, warnings: Warning[]): string {
+export function readTextFile(path: string, diagnostics: Diagnostic[]): string {
   const { text, guessed } = decode(readSmallFile(path));
   if (text.includes('\0')) {
     throw new UserError('This file is not text in an encoding that rssgen reads.', {
@@ -29,7 +29,7 @@ export function readTextFile(path: string, warnings: Warning[]): string {
   }
   if (guessed) {
     const message = 'This file is not UTF-8, so it was read as Windows-1252. Save it as UTF-8.';
-    warnings.push(warning('encoding', message, { file: displayPath(path) }));
+    diagnostics.push(diagnostic('encoding', message, { file: displayPath(path) }));
   }
   // Tools that re-save a file can leave a second byte-order mark. DOS ended files with Ctrl-Z.
   // eslint-disable-next-line no-control-regex

@@ -1,11 +1,15 @@
 import type { Kysely } from 'kysely';
 import type { BuiltInSource } from '../config/connection/source.ts';
+import { codeOf } from '../errors/user-error.ts';
+import type { Catalog } from './catalog.ts';
 import { DialectModules } from './dialect-modules.ts';
 import { loadConnector } from './engines.ts';
 import { createKysely, streamRaw } from './kysely-driver.ts';
 import { Pool } from './pool.ts';
 import { ResultLimits } from './result-limits.ts';
-import type { Batch, ReadOptions } from './session.ts';
+import { QueryError, type Batch, type ReadOptions } from './session.ts';
+
+const INSUFFICIENT_PRIVILEGE = '42501';
 
 /** Runs queries on any source, with one connection pool for each database. */
 export class Databases {
@@ -26,12 +30,32 @@ export class Databases {
     }
   }
 
+  /** For a query that is known to run: whether PostgreSQL's row-level security hides rows from it. */
+  async isFilteredByRowSecurity(sql: string, options: ReadOptions): Promise<boolean> {
+    if (options.source.engine !== 'postgres') return false;
+    const batches = this.read(sql, { ...options, rejectRowSecurity: true });
+    try {
+      await batches.next();
+      await batches.return();
+      return false;
+    } catch (error) {
+      return error instanceof QueryError && codeOf(error.details.cause) === INSUFFICIENT_PRIVILEGE;
+    }
+  }
+
   async kysely(options: ReadOptions & { source: BuiltInSource }): Promise<Kysely<unknown>> {
-    const { source } = options;
+    return createKysely(await this.#pool(options.source), options);
+  }
+
+  async catalog(source: BuiltInSource): Promise<Catalog> {
+    return (await this.#pool(source)).connector.catalog;
+  }
+
+  #pool(source: BuiltInSource): Promise<Pool> {
     const key = source.engine === 'sqlite' ? source.engine : JSON.stringify(source);
     const pool = this.#pools.get(key) ?? loadConnector(source).then((connector) => new Pool(connector));
     this.#pools.set(key, pool);
-    return createKysely(await pool, options);
+    return pool;
   }
 
   /** Ends a run. No connection is held between runs, so none can go stale. */

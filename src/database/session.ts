@@ -1,6 +1,7 @@
 import type { Dialect } from 'kysely';
 import type { Source } from '../config/connection/source.ts';
 import { UserError, type UserErrorDetails } from '../errors/user-error.ts';
+import type { Catalog } from './catalog.ts';
 
 /** Rows as arrays, so that unnamed and duplicate columns keep their positions. */
 export interface Batch {
@@ -15,6 +16,8 @@ export interface ReadOptions {
   timezone: string;
   /** The reader will probably stop after this many rows. */
   expectedRows?: number;
+  /** PostgreSQL only: fail if a row-level security policy would filter the result. */
+  rejectRowSecurity?: boolean;
   signal?: AbortSignal;
 }
 
@@ -36,6 +39,7 @@ export interface Session {
 /** Opens sessions on one database. Kysely's own classes do the rest of a dialect. */
 export interface Connector extends Omit<Dialect, 'createDriver'> {
   poolSize: number;
+  catalog: Catalog;
   /** Gives up, and leaves no socket behind, when `signal` aborts. */
   connect(signal: AbortSignal): Promise<Session>;
 }

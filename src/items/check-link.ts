@@ -1,17 +1,32 @@
-import { warning, type Warning } from '../errors/warning.ts';
+import { diagnostic, type Diagnostic } from '../errors/diagnostic.ts';
+import { webUrl } from '../text/url.ts';
 import type { RowReader } from './row-reader.ts';
 
 /** Placeholders as routers and other template languages write them. */
 const FOREIGN_PLACEHOLDER = /(?<=[/=])(?::(\w+)|\$\{(\w+)\}|\{\{ *(\w+) *\}\})/g;
 
-/** This mistake gives a valid feed in which every link is wrong. */
-export function checkLinkTemplate({ profile, binding }: RowReader): Warning[] {
+/** Finds mistakes that give a valid feed in which every link is wrong. */
+export function checkLinks(reader: RowReader): Diagnostic[] {
+  return [...checkLinkTemplate(reader), ...checkLinkBase(reader)];
+}
+
+function checkLinkBase(reader: RowReader): Diagnostic[] {
+  const { link } = reader.profile.channel;
+  const relativeUrl = reader.rawUrl('link');
+  const lostSegment = /\/[^/.]+$/.exec(new URL(link).pathname)?.[0];
+  if (!lostSegment || relativeUrl === undefined || /^([/?#.]|[a-z][\w+.-]*:)/i.test(relativeUrl)) return [];
+  if (`/${relativeUrl}`.startsWith(`${lostSegment}/`)) return [];
+  const message = `link does not end in a slash, so item links lose ${lostSegment}, as in ${webUrl(relativeUrl, link) ?? ''}. Add the slash to link.`;
+  return [diagnostic('link-base', message)];
+}
+
+function checkLinkTemplate({ profile, binding }: RowReader): Diagnostic[] {
   for (const [typed, ...names] of profile.item.link?.matchAll(FOREIGN_PLACEHOLDER) ?? []) {
     const name = names.join('');
     const isMistake = typed.startsWith('$') || binding.fields.link?.every((part) => typeof part === 'string');
     if (isMistake && binding.columns.find([name]) !== undefined) {
       return [
-        warning('link-template', `item.link contains ${typed}. For the column’s value, write {${name}}.`),
+        diagnostic('link-template', `item.link contains ${typed}. For the column’s value, write {${name}}.`),
       ];
     }
   }

@@ -1,9 +1,11 @@
 import type { Profile } from '../config/profile/profile.ts';
 import { MARKUPS } from '../content/markups.ts';
+import { isWarning } from '../errors/codes.ts';
+import { diagnostic, type Diagnostic } from '../errors/diagnostic.ts';
 import { count } from '../errors/limits.ts';
 import { UserError } from '../errors/user-error.ts';
-import { warning, type Warning } from '../errors/warning.ts';
-import { checkLinkTemplate } from './check-link.ts';
+import { checkLinks } from './check-link.ts';
+import { checkOrder } from './check-order.ts';
 import { bindColumns, usedColumns } from './columns/binding.ts';
 import type { Row } from './columns/cell.ts';
 import { Columns } from './columns/columns.ts';
@@ -22,12 +24,14 @@ export interface Collection {
   /** The items of the profile's own feed; with `combined: false`, those of all its sections. */
   items: Item[];
   sections: Section[];
+  /** How many rows were read. */
+  rows: number;
   held: number;
   /** Which column or template fills which field. */
   sources: Record<string, string>;
   /** The unused columns. */
   unused: string[];
-  warnings: Warning[];
+  diagnostics: Diagnostic[];
 }
 
 /** Turns a query's rows, batch by batch, into the items of each of a profile's files. */
@@ -79,32 +83,44 @@ export class Collector {
   }
 
   finish(): Collection {
-    const { origins, query, minItems, podcast } = this.#profile;
+    const { query, podcast } = this.#profile;
     const items = this.#combined?.items ?? this.#sectionItems;
-    const warnings = this.#reader
-      ? [...checkLinkTemplate(this.#reader), ...this.#reader.warnings.list()]
+    const reader = this.#reader;
+    const diagnostics = reader
+      ? [
+          ...reader.binding.diagnostics,
+          ...checkLinks(reader),
+          ...checkOrder(this.#profile, items, this.#now),
+          ...reader.diagnostics.list(),
+        ]
       : [];
     if (this.#unusable > 0 && this.#unusable === this.#reader?.rowNumber) {
       throw new UserError('No row of the query can be an item.', {
         location: query.location,
-        hint: [...warnings.map(({ message }) => message), 'Fix the query, or the templates under item.'].join(
-          '\n',
-        ),
+        hint: [
+          ...diagnostics.filter(isWarning).map(({ message }) => message),
+          'Fix the query, or the templates under item.',
+        ].join('\n'),
       });
     }
-    if (items.length < minItems) {
-      const message = `The feed has ${count(items.length, 'item')}, and minItems asks for ${minItems}.`;
-      throw origins.error('minItems', message, 'Check the query and its data, or lower minItems.');
-    }
+
     if (items.length === 0 && this.#held > 0) {
       const message = `Every row has a future date and is held (${count(this.#held, 'row')}). Check timezone, or set "future: include".`;
-      warnings.push(warning('all-held', message));
+      diagnostics.push(diagnostic('all-held', message));
     } else if (items.length === 0 && podcast) {
-      warnings.push(warning('podcast-empty', 'Podcast directories reject a podcast with no episode.'));
+      diagnostics.push(diagnostic('podcast-empty', 'Podcast directories reject a podcast with no episode.'));
     }
     const sections = this.#splitter?.sections ?? [];
     const sources = this.#reader?.binding.sources ?? {};
-    return { items, sections, held: this.#held, sources, unused: this.#unusedColumns(), warnings };
+    return {
+      items,
+      sections,
+      rows: reader?.rowNumber ?? 0,
+      held: this.#held,
+      sources,
+      unused: this.#unusedColumns(),
+      diagnostics,
+    };
   }
 
   #unusedColumns(): string[] {

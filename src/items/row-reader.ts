@@ -1,6 +1,7 @@
 import type { Profile } from '../config/profile/profile.ts';
+import type { DiagnosticCode } from '../errors/codes.ts';
+import { RowDiagnostics } from '../errors/diagnostic.ts';
 import { quote } from '../errors/user-error.ts';
-import { RowWarnings } from '../errors/warning.ts';
 import { webUrl } from '../text/url.ts';
 import type { Binding } from './columns/binding.ts';
 import type { Row } from './columns/cell.ts';
@@ -13,7 +14,7 @@ import { escapeInsideTag, fillText, soleColumn } from './templates/template.ts';
 export class RowReader {
   readonly profile: Profile;
   readonly binding: Binding;
-  readonly warnings = new RowWarnings();
+  readonly diagnostics = new RowDiagnostics();
   row: Row = [];
   /** Counted from 1. */
   rowNumber = 0;
@@ -81,8 +82,8 @@ export class RowReader {
     return undefined;
   }
 
-  warn(code: string, message: string, field?: Field, value?: string): void {
-    this.warnings.add(code, message, () => this.where(field, value));
+  warn(code: DiagnosticCode, message: string, field?: Field, value?: string): void {
+    this.diagnostics.add(code, message, () => this.where(field, value));
   }
 
   where(field?: Field, value?: string): string {

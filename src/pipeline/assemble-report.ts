@@ -1,5 +1,6 @@
+import { isNotice, isWarning } from '../errors/codes.ts';
+import type { Diagnostic } from '../errors/diagnostic.ts';
 import { describeError } from '../errors/user-error.ts';
-import type { Warning } from '../errors/warning.ts';
 import { succeeded, type FeedResult } from './feed/result.ts';
 import { isDryRun, type RunOptions, type RunPlan } from './plan.ts';
 import type { FeedReport, PublishReport, Report } from './report.ts';
@@ -8,46 +9,48 @@ import type { FeedReport, PublishReport, Report } from './report.ts';
 export interface RunResult {
   feeds: readonly FeedResult[];
   errors: unknown[];
-  warnings: Warning[];
+  diagnostics: Diagnostic[];
   pruned?: string[];
   published?: Pick<PublishReport, 'uploaded' | 'deleted'>;
 }
 
 export function assembleReport(
-  { feeds, errors, warnings, pruned, published }: RunResult,
+  { feeds, errors, diagnostics, pruned, published }: RunResult,
   { project, target }: RunPlan,
   options: RunOptions,
 ): Report {
   return {
     ok: errors.length === 0 && feeds.every(succeeded),
-    warnings: [...project.settings.warnings, ...warnings],
+    ...classify([...project.settings.diagnostics, ...diagnostics]),
     feeds: feeds.map((feed) => reportFeed(feed, options)),
     ...(pruned && { pruned }),
     ...(published && target && { publish: { url: target.url, dryRun: isDryRun(options), ...published } }),
     ...(errors.length > 0 && {
-      error: errors.map((error) => describeError(error, options.verbose)).join('\n'),
+      error: describeErrors(errors, options),
     }),
   };
 }
 
 /** The report of a run that could not start. */
 export function startupFailure(error: unknown, verbose?: boolean): Report {
-  return { ok: false, error: describeError(error, verbose), warnings: [], feeds: [] };
+  return { ok: false, error: describeError(error, verbose), warnings: [], notices: [], feeds: [] };
+}
+
+function classify(diagnostics: readonly Diagnostic[]): Pick<Report, 'warnings' | 'notices'> {
+  return { warnings: diagnostics.filter(isWarning), notices: diagnostics.filter(isNotice) };
+}
+
+function describeErrors(errors: readonly unknown[], { verbose }: RunOptions): string {
+  return errors.map((error) => describeError(error, verbose)).join('\n');
 }
 
 function reportFeed(
-  { name, items, held, files, warnings, inspection, failure }: FeedResult,
+  { name, items, held, files, diagnostics, inspection, errors }: FeedResult,
   options: RunOptions,
 ): FeedReport {
-  if (failure) {
-    return {
-      name,
-      status: 'failed',
-      items: 0,
-      files: [],
-      warnings,
-      error: describeError(failure.error, options.verbose),
-    };
+  const common = { ...classify(diagnostics), ...inspection };
+  if (errors.length > 0) {
+    return { name, status: 'failed', items: 0, files: [], ...common, error: describeErrors(errors, options) };
   }
   return {
     name,
@@ -55,7 +58,6 @@ function reportFeed(
     items,
     ...(held > 0 && { held }),
     files: files.map(({ marker }) => marker.path),
-    warnings,
-    ...inspection,
+    ...common,
   };
 }

@@ -1,5 +1,5 @@
 import type { Project } from '../config/project.ts';
-import { warning, type Warning } from '../errors/warning.ts';
+import { diagnostic, type Diagnostic } from '../errors/diagnostic.ts';
 import { pingHubs } from '../publish/websub.ts';
 import { fileUrl } from '../site/listing.ts';
 import type { FeedResult } from './feed/result.ts';
@@ -10,14 +10,17 @@ export async function pingChanged(
   livePaths: readonly string[],
   { settings: { baseUrl }, entries }: Project,
   signal: AbortSignal,
-): Promise<Warning[]> {
+): Promise<Diagnostic[]> {
   const changed = new Set(livePaths);
   if (!entries.some(({ profile }) => profile?.channel.hub)) {
-    return [warning('no-hub', '--ping did nothing, since no profile has a hub.')];
+    return [diagnostic('no-hub', '--ping did nothing, since no profile has a hub.')];
   }
   if (!baseUrl) {
     return [
-      warning('no-base-url', '--ping did nothing: a hub needs each feed’s URL. Set baseUrl in rssgen.yaml.'),
+      diagnostic(
+        'no-base-url',
+        '--ping did nothing: a hub needs each feed’s URL. Set baseUrl in rssgen.yaml.',
+      ),
     ];
   }
   const pings = feeds.flatMap(({ profile, files }) => {

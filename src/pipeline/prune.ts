@@ -1,6 +1,8 @@
 import pLimit from 'p-limit';
 import { OPML_PATH } from '../config/profile/feed-paths.ts';
 import type { Project } from '../config/project.ts';
+import { diagnostic, type Diagnostic } from '../errors/diagnostic.ts';
+import { count } from '../errors/limits.ts';
 import type { OwnershipMarker } from '../formats/ownership-marker.ts';
 import type { Store } from '../output/store.ts';
 import { compareText } from '../text/names.ts';
@@ -11,7 +13,7 @@ import { runStage, type StageResult } from './stage.ts';
 
 const CONCURRENT_DELETIONS = 16;
 
-interface PruneScope {
+export interface PruneScope {
   project: Project;
   outputPaths: OutputPaths;
   /** The run was given profile names, so only those profiles' files are considered. */
@@ -23,7 +25,7 @@ export async function findObsolete(
   store: Store,
   feeds: readonly FeedResult[],
   { project: { entries, settings }, outputPaths, isPartial }: PruneScope,
-): Promise<string[]> {
+): Promise<OwnershipMarker[]> {
   const built = new Set(feeds.filter(succeeded).map(({ name }) => name));
   const existing = new Set(entries.map(({ name }) => name));
 
@@ -37,10 +39,22 @@ export async function findObsolete(
   }
 
   const markers = await store.markers(otherPaths(store, feeds));
-  return markers
-    .filter(isObsolete)
-    .map(({ path }) => path)
-    .sort(compareText);
+  return markers.filter(isObsolete).sort((a, b) => compareText(a.path, b.path));
+}
+
+export async function findOrphans(
+  store: Store,
+  feeds: readonly FeedResult[],
+  scope: PruneScope,
+): Promise<Diagnostic[]> {
+  const orphans = (await findObsolete(store, feeds, scope)).filter(({ profile }) => profile !== undefined);
+  if (orphans.length === 0) return [];
+  const names = orphans
+    .slice(0, 5)
+    .map(({ path }) => store.describe(path))
+    .join(', ');
+  const message = `No profile produces ${count(orphans.length, 'feed file')} any more, so subscribers get stale items: ${names}${orphans.length > 5 ? ', …' : ''}. Restore the profile, or build with --prune.`;
+  return [diagnostic('orphan', message)];
 }
 
 export async function removeFiles(

@@ -1,4 +1,11 @@
-import type { Warning } from '../errors/warning.ts';
+/** Data was left out. Under `strict`, this fails the feed. */
+export interface Warning {
+  code: string;
+  message: string;
+}
+
+/** The output is what the profile asks for, but probably not what its author meant. It never fails a feed. */
+export type Notice = Warning;
 
 /** What a run did. `--json` prints it, and `build()` returns it. */
 export interface Report {
@@ -7,6 +14,7 @@ export interface Report {
   /** What stopped or failed the run as a whole. */
   error?: string;
   warnings: Warning[];
+  notices: Notice[];
   feeds: FeedReport[];
   /** With `prune`: the files removed from the output directory. */
   pruned?: string[];
@@ -23,13 +31,26 @@ export interface FeedReport {
   /** Paths inside the output directory. */
   files: string[];
   warnings: Warning[];
+  notices: Notice[];
   error?: string;
   /** Under `check`: which column or template fills which field. */
   fields?: Record<string, string>;
   /** Under `check`: the unused columns. */
   unused?: string[];
   /** Under `check`: the first items. */
-  preview?: { guid: string; title?: string; link?: string; date?: string }[];
+  preview?: PreviewItem[];
+}
+
+export interface PreviewItem {
+  guid: string;
+  title?: string;
+  link?: string;
+  date?: string;
+  /** The opening words, as plain text. */
+  text?: string;
+  author?: string;
+  categories: string[];
+  enclosure?: { url: string; type: string; length: number };
 }
 
 export interface PublishReport {

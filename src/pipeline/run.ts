@@ -47,7 +47,7 @@ export async function runPlan(plan: RunPlan, options: RunOptions, databases: Dat
     result = {
       feeds: plan.entries.map(({ name }) => failedFeed(name, error)),
       errors: [error],
-      warnings: [],
+      diagnostics: [],
     };
   } finally {
     options.signal?.removeEventListener('abort', abort);

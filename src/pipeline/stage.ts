@@ -1,4 +1,4 @@
-import type { Warning } from '../errors/warning.ts';
+import type { Diagnostic } from '../errors/diagnostic.ts';
 import type { RunOptions } from './plan.ts';
 
 /** The options of a run that has started. Its signal also aborts if the run loses its lock. */
@@ -8,7 +8,7 @@ export type StageOptions = RunOptions & { signal: AbortSignal };
 export interface StageResult {
   /** The files that it wrote or deleted. */
   paths: string[];
-  warnings: Warning[];
+  diagnostics: Diagnostic[];
   errors: unknown[];
 }
 
@@ -18,7 +18,7 @@ export async function runStage(
   stage: () => Promise<Partial<StageResult>>,
 ): Promise<StageResult> {
   const result = signal.aborted ? {} : await stage().catch((error: unknown) => ({ errors: [error] }));
-  return { paths: [], warnings: [], errors: [], ...result };
+  return { paths: [], diagnostics: [], errors: [], ...result };
 }
 
 /** Like `Promise.all`, but a failure is thrown only after all the work has ended. */

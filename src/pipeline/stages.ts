@@ -1,5 +1,4 @@
 import type { Environment } from '../config/env-file.ts';
-import type { Project } from '../config/project.ts';
 import type { Databases } from '../database/databases.ts';
 import { OutputDirectory } from '../output/output-directory.ts';
 import type { Store } from '../output/store.ts';
@@ -11,7 +10,7 @@ import type { FeedResult } from './feed/result.ts';
 import { OutputPaths } from './output-paths.ts';
 import { pingChanged } from './ping.ts';
 import { isDryRun, type RunPlan } from './plan.ts';
-import { findObsolete, removeFiles } from './prune.ts';
+import { findObsolete, findOrphans, removeFiles, type PruneScope } from './prune.ts';
 import { runStage, type StageOptions, type StageResult } from './stage.ts';
 import { uploadFeeds } from './upload.ts';
 import { writeSite } from './write-site.ts';
@@ -29,26 +28,36 @@ export async function runStages(
   const { bucket, errors } = await openBucket(target, project.settings.environment, options.signal);
   try {
     const outputs = { directory, bucket, paths: new OutputPaths(project.entries) };
+    const scope = { project, outputPaths: outputs.paths, isPartial: Boolean(options.names?.length) };
     const built = await buildFeeds(plan.entries, { settings: project.settings, databases, outputs, options });
-    const local = await finishStore(directory, built, { project, outputPaths: outputs.paths, options });
+    const local = await finishStore(directory, built, scope, options);
 
     const upload = bucket && (await uploadFeeds(built, { directory, bucket }, options));
     const feeds = upload?.feeds ?? built;
     // The home page is uploaded after the feeds that it links to.
-    const remote =
-      bucket && (await finishStore(bucket, feeds, { project, outputPaths: outputs.paths, options }));
+    const remote = bucket && (await finishStore(bucket, feeds, scope, options));
 
     const live = target ? (upload?.paths ?? []) : changedPaths(feeds);
     const ping = await runStage(options.signal, async () => ({
-      warnings:
+      diagnostics:
         options.ping && !isDryRun(options) ? await pingChanged(feeds, live, project, options.signal) : [],
     }));
 
-    const stages = [local.site, local.pruning, ...(remote ? [remote.site, remote.pruning] : []), ping];
+    const orphans = await runStage(options.signal, async () => ({
+      diagnostics: options.check ? await findOrphans(directory, feeds, scope) : [],
+    }));
+
+    const stages = [
+      orphans,
+      local.site,
+      local.pruning,
+      ...(remote ? [remote.site, remote.pruning] : []),
+      ping,
+    ];
     return {
       feeds,
       errors: [...errors, ...stages.flatMap((stage) => stage.errors)],
-      warnings: stages.flatMap((stage) => stage.warnings),
+      diagnostics: stages.flatMap((stage) => stage.diagnostics),
       pruned: options.prune ? local.pruning.paths : undefined,
       published: upload &&
         remote && { uploaded: [...upload.paths, ...remote.site.paths], deleted: remote.pruning.paths },
@@ -77,16 +86,13 @@ async function openBucket(
 async function finishStore(
   store: Store,
   feeds: readonly FeedResult[],
-  { project, outputPaths, options }: { project: Project; outputPaths: OutputPaths; options: StageOptions },
+  scope: PruneScope,
+  options: StageOptions,
 ): Promise<Record<'site' | 'pruning', StageResult>> {
-  const site = await runStage(options.signal, () => writeSite(store, feeds, project, options));
+  const site = await runStage(options.signal, () => writeSite(store, feeds, scope.project, options));
   const pruning = await runStage(options.signal, async () => {
     if (!options.prune) return {};
-    const obsolete = await findObsolete(store, feeds, {
-      project,
-      outputPaths,
-      isPartial: Boolean(options.names?.length),
-    });
+    const obsolete = (await findObsolete(store, feeds, scope)).map(({ path }) => path);
     return isDryRun(options) ? { paths: obsolete } : removeFiles(store, obsolete, options.signal);
   });
   return { site, pruning };

@@ -26,7 +26,7 @@ export async function uploadFeeds(
   if (isDryRun(options)) return { paths: uploads.map(({ file }) => file.marker.path), feeds: [...feeds] };
 
   const paths: string[] = [];
-  const failures = new Map<FeedResult, FeedResult['failure']>();
+  const failures = new Map<FeedResult, unknown[]>();
   let done = 0;
   await pLimit(CONCURRENT_UPLOADS).map(
     uploads,
@@ -46,13 +46,13 @@ export async function uploadFeeds(
         await bucket.write({ path, mediaType, body });
         paths.push(path);
       } catch (error) {
-        if (!failures.has(feed)) failures.set(feed, { error });
+        if (!failures.has(feed)) failures.set(feed, [error]);
       }
       options.onProgress?.((done += 1), uploads.length);
     },
   );
   return {
     paths: paths.sort(compareText),
-    feeds: feeds.map((feed) => ({ ...feed, failure: feed.failure ?? failures.get(feed) })),
+    feeds: feeds.map((feed) => ({ ...feed, errors: failures.get(feed) ?? feed.errors })),
   };
 }

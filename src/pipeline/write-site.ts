@@ -1,6 +1,6 @@
 import { INDEX_PATH, OPML_PATH } from '../config/profile/feed-paths.ts';
 import type { Project } from '../config/project.ts';
-import { warning, type Warning } from '../errors/warning.ts';
+import { diagnostic, type Diagnostic } from '../errors/diagnostic.ts';
 import { readMarker } from '../formats/ownership-marker.ts';
 import type { Document, Store } from '../output/store.ts';
 import { renderHomePage } from '../site/home-page.ts';
@@ -32,20 +32,20 @@ export async function writeSite(
     { path: INDEX_PATH, mediaType: HTML_TYPE, body: Buffer.from(renderHomePage(site)) },
   ];
   const paths: string[] = [];
-  const warnings: Warning[] = [];
+  const diagnostics: Diagnostic[] = [];
   try {
     for (const document of documents) {
       const { same, previous } = await store.compare(document);
       if (previous && !readMarker(previous, document.path)) {
         const message = `${store.describe(document.path)} was not written by rssgen, and was left alone. Remove it, or set "index: false" in rssgen.yaml.`;
-        warnings.push(warning('foreign-file', message));
+        diagnostics.push(diagnostic('foreign-file', message));
       } else if (!same) {
         if (!isDryRun(options)) await store.write(document);
         paths.push(document.path);
       }
     }
-    return { paths, warnings };
+    return { paths, diagnostics };
   } catch (error) {
-    return { paths, warnings, errors: [error] };
+    return { paths, diagnostics, errors: [error] };
   }
 }

@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
+import { diagnostic, type Diagnostic } from '../errors/diagnostic.ts';
 import { count } from '../errors/limits.ts';
 import { messageOf, propertyOf } from '../errors/user-error.ts';
-import { warning, type Warning } from '../errors/warning.ts';
 import { withTimeout } from './with-timeout.ts';
 
 export interface Ping {
@@ -13,7 +13,7 @@ export interface Ping {
 const PING_MS = 5000;
 
 /** Tells hubs which feeds have changed. The feeds are live by now, so a failure is only a warning. */
-export async function pingHubs(pings: readonly Ping[], signal: AbortSignal): Promise<Warning[]> {
+export async function pingHubs(pings: readonly Ping[], signal: AbortSignal): Promise<Diagnostic[]> {
   const failures = new Map<string, { reason: string; topic: string; count: number }>();
   const silent = new Set<string>();
   await pLimit(4).map(pings, async ({ hub, topic }) => {
@@ -30,7 +30,7 @@ export async function pingHubs(pings: readonly Ping[], signal: AbortSignal): Pro
     failures.set(hub, { ...failure, count: failure.count + 1 });
   });
   return [...failures].map(([hub, failure]) =>
-    warning(
+    diagnostic(
       'hub-failed',
       `The hub ${hub} was not told of ${count(failure.count, 'changed feed')}, such as ${failure.topic}: ${failure.reason}. Readers will see the change when they next poll.`,
     ),

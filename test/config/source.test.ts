@@ -7,7 +7,7 @@ import { userErrorOf } from '../support/in-process.ts';
 
 function sourceOf(database, environment = {}, warnings = []) {
   const origins = new Origins({ location: { file: 'news.yaml' }, directory: '/site' }, '/site');
-  return resolveSource(database, { origins, directory: '/site', environment, warnings });
+  return resolveSource(database, { origins, directory: '/site', environment, diagnostics: warnings });
 }
 
 test.each([

@@ -2,6 +2,7 @@ import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node
 import { dirname, join } from 'node:path';
 import { parse } from 'yaml';
 import { BLOCKS } from '../../src/content/html/policy.ts';
+import { NOTICE_CODES, WARNING_CODES } from '../../src/errors/codes.ts';
 import { describeOn, mysql } from '../support/engines.ts';
 import { loadKeys } from '../support/in-process.ts';
 import { ROOT } from '../support/machine.ts';
@@ -132,13 +133,8 @@ test('it names every command and flag', async () => {
   ]).toEqual([]);
 });
 
-test('it names every warning', () => {
-  const sources = readdirSync(join(ROOT, 'src'), { recursive: true }).filter((path) => path.endsWith('.ts'));
-  const codes = sources.flatMap(
-    (path) => read(`src/${path}`).match(/(?<=warn(?:ing)?\(\s*')[a-z-]+(?=')/g) ?? [],
-  );
-  expect(codes).toContain('duplicate-guid');
-  expect(unmentioned(codes, (code) => `\`${code}\``)).toEqual([]);
+test('it names every warning and notice', () => {
+  expect(unmentioned([...WARNING_CODES, ...NOTICE_CODES], (code) => `\`${code}\``)).toEqual([]);
 });
 
 test.each(PAGES)('the links in %s lead somewhere', (page) => {

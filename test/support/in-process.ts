@@ -1,8 +1,10 @@
 import { loadProject } from '../../src/config/project.ts';
 import { loadSettings } from '../../src/config/settings.ts';
+import { isNotice, isWarning } from '../../src/errors/codes.ts';
 import { describeError, UserError } from '../../src/errors/user-error.ts';
 import { FORMATS } from '../../src/formats/formats.ts';
 import { Collector } from '../../src/items/collector.ts';
+import { guardCollection } from '../../src/pipeline/feed/guards.ts';
 import { planFiles } from '../../src/pipeline/feed/plan-files.ts';
 import { Project } from './project.ts';
 import { parseXml } from './xml.ts';
@@ -13,9 +15,9 @@ const NOW = Date.UTC(2025, 0, 1);
 export function load(project) {
   if (!project.has('rssgen.yaml')) project.settings({ baseUrl: 'https://example.org/feeds/' });
   const settings = loadSettings({ config: project.path('rssgen.yaml') });
-  const [{ profile, error, warnings }] = loadProject(settings).entries;
+  const [{ profile, error, diagnostics }] = loadProject(settings).entries;
   if (error) throw error;
-  return { settings, profile, warnings };
+  return { settings, profile, diagnostics, warnings: diagnostics.filter(isWarning) };
 }
 
 export const loadKeys = (keys) => load(new Project().profile('news', keys));
@@ -33,13 +35,15 @@ export async function userErrorOf(work) {
 }
 
 /** Rows to documents, with no database and no output directory. Rows are objects, or `{columns, rows}`. */
-export async function render({ profile, settings }, given) {
+export async function render({ profile, settings, diagnostics }, given) {
   const { columns, rows } = given.columns
     ? given
     : { columns: Object.keys(given[0]), rows: given.map(Object.values) };
   const collector = await Collector.create(profile, NOW);
   collector.add(columns, rows);
   const collection = collector.finish();
+  guardCollection(profile, collection);
+  const warnings = collection.diagnostics.filter(isWarning);
   const planned = planFiles(profile, collection, [], settings);
   const files = Object.fromEntries(
     planned.map(({ format, model }) => [model.marker.path, [...FORMATS[format].render(model)].join('')]),
@@ -52,7 +56,9 @@ export async function render({ profile, settings }, given) {
     channel,
     items,
     item: items?.[0],
-    codes: collection.warnings.map(({ code }) => code),
+    warnings,
+    codes: warnings.map(({ code }) => code),
+    notices: [...diagnostics, ...collection.diagnostics].filter(isNotice),
   };
 }
 

@@ -8,7 +8,7 @@ import { afterThisTest, machine } from './machine.ts';
 export function querying(database) {
   const { directory } = machine;
   const origins = new Origins({ location: { file: 'news.yaml' }, directory }, directory);
-  const source = resolveSource(database, { origins, directory, environment: {}, warnings: [] });
+  const source = resolveSource(database, { origins, directory, environment: {}, diagnostics: [] });
   const databases = new Databases();
   afterThisTest(() => databases.close());
   return async (sql, options = {}) => {

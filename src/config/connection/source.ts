@@ -2,8 +2,8 @@ import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { engineOfScheme, ENGINES, SCHEMES, type ServerEngineName } from '../../database/engines.ts';
+import { diagnostic, type Diagnostic } from '../../errors/diagnostic.ts';
 import { UserError, withLocation } from '../../errors/user-error.ts';
-import { warning, type Warning } from '../../errors/warning.ts';
 import { keysOf } from '../../text/names.ts';
 import { decodeLeniently } from '../../text/url.ts';
 import type { Environment } from '../env-file.ts';
@@ -36,7 +36,7 @@ export interface SourceContext {
   origins: Origins;
   directory: string;
   environment: Environment;
-  warnings: Warning[];
+  diagnostics: Diagnostic[];
 }
 
 export function resolveSource(database: string | DatabaseKeys, context: SourceContext): Source {
@@ -73,7 +73,9 @@ function fromUrl(url: string, context: SourceContext): Source {
   const { parts, ignored } = readParameters(parseServerUrl(url), resolvePath);
   for (const name of ignored) {
     const message = `The database URL has the parameter ${name}, which rssgen ignores. Remove it.`;
-    context.warnings.push(warning('ignored-parameter', message, context.origins.locationOf('database')));
+    context.diagnostics.push(
+      diagnostic('ignored-parameter', message, context.origins.locationOf('database')),
+    );
   }
   return completeServer(engine, parts, context);
 }
@@ -106,7 +108,9 @@ function fromMapping(keys: DatabaseKeys, context: SourceContext): Source {
     port: keys.port,
     socket: path('socket', keys.socket),
     user: keys.user,
-    password: passwordFile ? readTextFile(passwordFile, context.warnings).replace(/\n+$/, '') : keys.password,
+    password: passwordFile
+      ? readTextFile(passwordFile, context.diagnostics).replace(/\n+$/, '')
+      : keys.password,
     name: keys.name,
     tlsMode: ssl.mode ? parseTlsMode(ssl.mode) : undefined,
     ca: ssl.ca === 'system' ? ssl.ca : path('ssl.ca', ssl.ca),

@@ -1,6 +1,6 @@
+import { diagnostic, type Diagnostic } from '../../errors/diagnostic.ts';
 import { PODCAST_DESCRIPTION_BYTES } from '../../errors/limits.ts';
 import { withLocation, type UserError } from '../../errors/user-error.ts';
-import { warning, type Warning } from '../../errors/warning.ts';
 import type { Person } from '../../text/person.ts';
 import type { ProfileKeys } from '../schema.ts';
 import type { Origins } from '../yaml/origins.ts';
@@ -26,7 +26,7 @@ interface PodcastContext {
   channel: Channel;
   baseUrl: string | undefined;
   origins: Origins;
-  warnings: Warning[];
+  diagnostics: Diagnostic[];
 }
 
 /** Throws if the podcast lacks what Apple Podcasts or PSP-1 requires. */
@@ -85,13 +85,13 @@ function incomplete(missing: string[], origins: Origins): UserError {
   return origins.error('podcast', 'This podcast lacks keys that podcast directories require.', hint);
 }
 
-function checkDirectoryRules(image: string, { channel, origins, warnings }: PodcastContext): void {
+function checkDirectoryRules(image: string, { channel, origins, diagnostics }: PodcastContext): void {
   if (!/\.(jpe?g|png)$/i.test(new URL(image).pathname)) {
     const message = 'Podcast directories reject a cover whose name does not end in .jpg or .png.';
-    warnings.push(warning('podcast-image', message, origins.locationOf('podcast.image')));
+    diagnostics.push(diagnostic('podcast-image', message, origins.locationOf('podcast.image')));
   }
   if (Buffer.byteLength(channel.description) > PODCAST_DESCRIPTION_BYTES) {
     const message = `Podcast directories reject a description of over ${PODCAST_DESCRIPTION_BYTES} bytes. Shorten it.`;
-    warnings.push(warning('podcast-description', message, origins.locationOf('description')));
+    diagnostics.push(diagnostic('podcast-description', message, origins.locationOf('description')));
   }
 }

@@ -1,5 +1,5 @@
 import type { Markup } from '../../content/markups.ts';
-import type { Warning } from '../../errors/warning.ts';
+import type { Diagnostic } from '../../errors/diagnostic.ts';
 import { FORMAT_NAMES, type FormatName } from '../../formats/formats.ts';
 import { foldPath } from '../../text/names.ts';
 import { resolveSource, type Source } from '../connection/source.ts';
@@ -26,6 +26,8 @@ export interface Split {
 export interface Profile {
   name: string;
   origins: Origins;
+  /** Open questions, which block publishing. */
+  review: string[];
   channel: Channel;
   source: Source;
   query: Query;
@@ -52,11 +54,11 @@ export interface ProfileNotes {
   path: string;
   /** The other files that decide its feed. */
   inputs: string[];
-  warnings: Warning[];
+  diagnostics: Diagnostic[];
 }
 
-export function loadProfile({ name, path, inputs, warnings }: ProfileNotes, settings: Settings): Profile {
-  const { keys: own, origins } = readConfigFile(path, profileSchema, settings, warnings);
+export function loadProfile({ name, path, inputs, diagnostics }: ProfileNotes, settings: Settings): Profile {
+  const { keys: own, origins } = readConfigFile(path, profileSchema, settings, diagnostics);
   origins.inherit(settings.defaults.origins);
   const keys = withDefaults(settings.defaults.keys, own);
   const channel = resolveChannel(keys, origins);
@@ -68,15 +70,16 @@ export function loadProfile({ name, path, inputs, warnings }: ProfileNotes, sett
     );
   }
   const { directory, environment, baseUrl } = settings;
-  const source = resolveSource(keys.database, { origins, directory, environment, warnings });
+  const source = resolveSource(keys.database, { origins, directory, environment, diagnostics });
   if ('path' in source) inputs.push(source.path);
 
   const profile: Profile = {
     name,
     origins,
+    review: (keys.review ?? []).map((question) => question.trim()),
     channel,
     source,
-    query: resolveQuery(keys, origins, inputs, warnings),
+    query: resolveQuery(keys, origins, inputs, diagnostics),
     timeout: keys.timeout ?? 30,
     timezone: checkTimezone(optionalText(keys.timezone) ?? 'UTC', origins.locationOf('timezone')),
     dateOrder: keys.dateOrder,
@@ -93,8 +96,8 @@ export function loadProfile({ name, path, inputs, warnings }: ProfileNotes, sett
     formats: FORMAT_NAMES.filter((format) => (keys.formats ?? ['rss']).includes(format)),
     paths: resolveFeedPaths(name, keys.file, origins),
     split: resolveSplit(keys.split, origins),
-    podcast: keys.podcast && resolvePodcast(keys.podcast, { channel, baseUrl, origins, warnings }),
-    vocabulary: resolveVocabulary(keys, origins, warnings),
+    podcast: keys.podcast && resolvePodcast(keys.podcast, { channel, baseUrl, origins, diagnostics }),
+    vocabulary: resolveVocabulary(keys, origins, diagnostics),
     listed: keys.listed ?? true,
   };
   checkConsistency(profile);

@@ -1,6 +1,6 @@
+import type { Diagnostic } from '../../errors/diagnostic.ts';
 import { displayPath } from '../../errors/file-error.ts';
 import { withLocation, type SourceLocation } from '../../errors/user-error.ts';
-import type { Warning } from '../../errors/warning.ts';
 import type { ProfileKeys } from '../schema.ts';
 import { readTextFile } from '../text-file.ts';
 import type { Origins } from '../yaml/origins.ts';
@@ -18,7 +18,7 @@ export function resolveQuery(
   keys: ProfileKeys,
   origins: Origins,
   inputs: string[],
-  warnings: Warning[],
+  diagnostics: Diagnostic[],
 ): Query {
   if (keys.query !== undefined && keys.queryFile !== undefined) {
     throw origins.error('queryFile', 'There is both a query and a queryFile.', 'Remove one.');
@@ -33,7 +33,7 @@ export function resolveQuery(
   const path = origins.resolvePath('queryFile', keys.queryFile);
   inputs.push(path);
   try {
-    const sql = readTextFile(path, warnings);
+    const sql = readTextFile(path, diagnostics);
     if (!sql.trim()) {
       throw origins.error('queryFile', `${displayPath(path)} is empty.`, 'Write the query in it.');
     }

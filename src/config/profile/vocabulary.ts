@@ -1,5 +1,5 @@
+import { diagnostic, type Diagnostic } from '../../errors/diagnostic.ts';
 import { quote } from '../../errors/user-error.ts';
-import { warning, type Warning } from '../../errors/warning.ts';
 import { cleanText } from '../../text/clean.ts';
 import type { ElementValue, ProfileKeys } from '../schema.ts';
 import type { Origins } from '../yaml/origins.ts';
@@ -46,7 +46,11 @@ const RSS_NAMES = {
   },
 };
 
-export function resolveVocabulary(keys: ProfileKeys, origins: Origins, warnings: Warning[]): Vocabulary {
+export function resolveVocabulary(
+  keys: ProfileKeys,
+  origins: Origins,
+  diagnostics: Diagnostic[],
+): Vocabulary {
   const namespaces = keys.namespaces ? readNamespaces(keys.namespaces, origins) : BUILT_IN_NAMESPACES;
 
   function checkName(name: string, key: string): void {
@@ -93,7 +97,7 @@ export function resolveVocabulary(keys: ProfileKeys, origins: Origins, warnings:
       }
       if (!name.includes(':') && !RSS_NAMES[parent].free.test(name)) {
         const message = `RSS 2.0 has no element ${name}, so validators reject it. Give it a prefix from namespaces.`;
-        warnings.push(warning('unknown-element', message, origins.locationOf(key)));
+        diagnostics.push(diagnostic('unknown-element', message, origins.locationOf(key)));
       }
       return specs;
     });

@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import * as v from 'valibot';
+import type { Diagnostic } from '../../errors/diagnostic.ts';
 import { displayPath } from '../../errors/file-error.ts';
-import type { Warning } from '../../errors/warning.ts';
 import type { Environment } from '../env-file.ts';
 import { readTextFile } from '../text-file.ts';
 import { normalize } from './normalize.ts';
@@ -18,12 +18,12 @@ export function readConfigFile<S extends v.GenericSchema>(
   path: string,
   schema: S,
   project: { directory: string; environment: Environment },
-  warnings: Warning[],
+  diagnostics: Diagnostic[],
 ): ConfigFile<v.InferOutput<S>> {
   const file = displayPath(path);
   const directory = dirname(path);
   const origins = new Origins({ location: { file }, directory }, project.directory);
-  const tree = parseYaml(readTextFile(path, warnings), file);
+  const tree = parseYaml(readTextFile(path, diagnostics), file);
   const keys = normalize(tree, schema, '', { directory, environment: project.environment, origins }) ?? {};
   const result = v.safeParse(schema, keys);
   if (!result.success) {

@@ -25,7 +25,7 @@ export interface Context {
   origins: Origins;
 }
 
-const VERBATIM_KEY = /^(defaults\.)?(query$|item\.(?!permalink$))/;
+const VERBATIM_KEY = /^(defaults\.)?(query$|review\b|item\.(?!permalink$))/;
 const TEMPLATE_KEY = /^(defaults\.)?(item\.|split\.)/;
 const DATABASE_KEY = /^(defaults\.)?database\b/;
 

@@ -127,3 +127,7 @@ class Sanitizer implements HtmlListener {
     return url !== undefined && keepsUrl(element, url) ? url : undefined;
   }
 }
+
+export function plainTextOf(html: string): string {
+  return processHtml(html, { base: '', sanitize: true, textLength: Infinity }).text;
+}

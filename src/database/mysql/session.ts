@@ -18,6 +18,7 @@ import {
   type Session,
   type Statement,
 } from '../session.ts';
+import { mysqlCatalog } from './catalog.ts';
 import { returnsRows, setCertificateHost, type MysqlClient } from './internals.ts';
 import { rowConverter } from './values.ts';
 
@@ -26,6 +27,7 @@ const KILL_MS = 1000;
 export function mysqlConnector(source: ServerSource): Connector {
   return {
     poolSize: 4,
+    catalog: mysqlCatalog,
     createAdapter: () => new MysqlAdapter(),
     createQueryCompiler: () => new MysqlQueryCompiler(),
     createIntrospector: (db) => new MysqlIntrospector(db),

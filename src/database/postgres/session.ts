@@ -17,6 +17,7 @@ import {
   type Session,
   type Statement,
 } from '../session.ts';
+import { postgresCatalog } from './catalog.ts';
 import { sendCancelRequest } from './internals.ts';
 import { loadValueParsers } from './values.ts';
 
@@ -36,6 +37,7 @@ interface Fetch {
 export function postgresConnector(source: ServerSource): Connector {
   return {
     poolSize: 4,
+    catalog: postgresCatalog,
     createAdapter: () => new PostgresAdapter(),
     createQueryCompiler: () => new PostgresQueryCompiler(),
     createIntrospector: (db) => new PostgresIntrospector(db),
@@ -160,13 +162,14 @@ class PostgresSession implements Session {
   }
 
   /** SET LOCAL, since PgBouncer refuses start-up options and shares sessions. */
-  #begin({ timeout, timezone }: ReadOptions): string {
+  #begin({ timeout, timezone, rejectRowSecurity }: ReadOptions): string {
     const { searchPath } = this.#source;
     return `BEGIN READ ONLY;
       SET LOCAL statement_timeout = ${Math.ceil(timeout + 1) * 1000};
       SET LOCAL timezone = ${pg.escapeLiteral(timezone)};
       SET LOCAL datestyle = ISO;
       SET LOCAL cursor_tuple_fraction = 1;
+      ${rejectRowSecurity ? 'SET LOCAL row_security = off;' : ''}
       ${searchPath ? `SET LOCAL search_path = ${searchPath.split(',').map(pg.escapeLiteral).join(', ')}` : ''}`;
   }
 

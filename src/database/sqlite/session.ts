@@ -16,6 +16,7 @@ import {
   type Session,
   type Statement,
 } from '../session.ts';
+import { sqliteCatalog } from './catalog.ts';
 import type { Failure, Reply, Request } from './child-process.ts';
 
 const BATCH_ROWS = 2000;
@@ -24,6 +25,7 @@ const BATCH_ROWS = 2000;
 export function sqliteConnector(): Connector {
   return {
     poolSize: 2,
+    catalog: sqliteCatalog,
     createAdapter: () => new SqliteAdapter(),
     createQueryCompiler: () => new SqliteQueryCompiler(),
     createIntrospector: (db) => new SqliteIntrospector(db),

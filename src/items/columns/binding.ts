@@ -1,9 +1,11 @@
 import type { Profile } from '../../config/profile/profile.ts';
+import { diagnostic, type Diagnostic } from '../../errors/diagnostic.ts';
 import { UserError, withLocation } from '../../errors/user-error.ts';
 import { foldName } from '../../text/names.ts';
 import type { ParsedTemplate, Template } from '../templates/template.ts';
 import type { Columns } from './columns.ts';
 import { ITEM_FIELDS, PODCAST_FIELDS, POSITIONAL_FIELDS, type Field } from './fields.ts';
+import { isPrivateName } from './private-names.ts';
 
 /** Which columns fill what. */
 export interface Binding {
@@ -15,6 +17,7 @@ export interface Binding {
   templates: Map<string, Template>;
   /** For `check`: each field that has a source, and that source in words. */
   sources: Record<string, string>;
+  diagnostics: Diagnostic[];
 }
 
 export function bindColumns(
@@ -41,7 +44,14 @@ class Binder {
   constructor(profile: Profile, parsed: Map<string, ParsedTemplate>, columns: Columns) {
     this.#profile = profile;
     this.#parsed = parsed;
-    this.#binding = { columns, fields: {}, categories: [], templates: new Map(), sources: {} };
+    this.#binding = {
+      columns,
+      fields: {},
+      categories: [],
+      templates: new Map(),
+      sources: {},
+      diagnostics: [],
+    };
   }
 
   bind(): Binding {
@@ -74,7 +84,7 @@ class Binder {
     }
   }
 
-  /** Only for a query in RssLib's shape, so that `select *` on a wide table publishes nothing by chance. */
+  /** RssLib's rule. It applies only to a query in RssLib's shape, and never publishes a private column. */
   #bindByPosition(): void {
     const { columns, fields } = this.#binding;
     const found = POSITIONAL_FIELDS.map((field) => columns.find(ITEM_FIELDS[field]));
@@ -85,10 +95,22 @@ class Binder {
     for (const part of [...this.#parsed.values()].flat()) {
       if (typeof part !== 'string' && !/^\d+$/.test(part.name)) this.#used.add(columns.find([part.name]));
     }
+    const bound: string[] = [];
     POSITIONAL_FIELDS.forEach((field, at) => {
-      const isFree = !fields[field] && !this.#hasTemplate(field) && !this.#used.has(at);
-      if (isFree) this.#setColumn(field, at, `, by its position ${at}`);
+      const name = columns.names[at] ?? '';
+      if (fields[field] || this.#hasTemplate(field) || this.#used.has(at)) return;
+      if ((field === 'title' || field === 'summary') && isPrivateName(name)) {
+        const message = `The column ${name} looks private, so it is not used as the ${field}. If it is public, select it AS ${field}.`;
+        this.#binding.diagnostics.push(diagnostic('private-column', message));
+      } else {
+        this.#setColumn(field, at, `, by its position ${at}`);
+        bound.push(`${name} AS ${field}`);
+      }
     });
+    if (bound.length > 0) {
+      const message = `Columns are published because of their position. If that is intended, name them: ${bound.join(', ')}.`;
+      this.#binding.diagnostics.push(diagnostic('by-position', message));
+    }
   }
 
   #bindTemplates(): void {
@@ -128,9 +150,12 @@ export function usedColumns({ fields, templates }: Binding): number[] {
   return [...Object.values(fields), ...templates.values()].flat().filter((part) => typeof part === 'number');
 }
 
-function requireEssentials({ fields, columns }: Binding, { podcast }: Profile): void {
+function requireEssentials({ fields, columns, diagnostics }: Binding, { podcast }: Profile): void {
+  const withheld = diagnostics.filter(({ code }) => code === 'private-column').map(({ message }) => message);
   const lack = (what: string, hint: string): UserError =>
-    new UserError(`The query gives items no ${what}.`, { hint: `${columns.describe()}\n${hint}` });
+    new UserError(`The query gives items no ${what}.`, {
+      hint: [columns.describe(), ...withheld, hint].join('\n'),
+    });
   if (!fields.title && !fields.summary && !fields.content) {
     throw lack('title, summary or content', 'Alias a column (AS title), or set item.title: "{column}".');
   }

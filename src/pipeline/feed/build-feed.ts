@@ -2,14 +2,15 @@ import pLimit from 'p-limit';
 import type { ProfileEntry } from '../../config/project.ts';
 import type { Settings } from '../../config/settings.ts';
 import type { Databases } from '../../database/databases.ts';
+import { diagnostic, type Diagnostic } from '../../errors/diagnostic.ts';
 import { displayPath } from '../../errors/file-error.ts';
-import { count } from '../../errors/limits.ts';
-import { UserError, withLocation } from '../../errors/user-error.ts';
-import { warning } from '../../errors/warning.ts';
+import { withLocation } from '../../errors/user-error.ts';
 import type { StageOptions } from '../stage.ts';
 import { collect } from './collect.ts';
 import { findEmptiedSections } from './emptied-sections.ts';
-import { inspect } from './inspect.ts';
+import { guardCollection, reviewError } from './guards.ts';
+import { inspect, type Inspection } from './inspect.ts';
+import { checkFileSizes, explainNoRows } from './notices.ts';
 import { planFiles } from './plan-files.ts';
 import { failedFeed, type FeedResult } from './result.ts';
 import { writeFiles, type Outputs } from './write-files.ts';
@@ -47,32 +48,37 @@ async function buildFeed(
   const { name, profile } = entry;
   const { signal } = options;
   const location = { file: displayPath(entry.path) };
-  const warnings = [...entry.warnings];
+  const locate = ({ code, message }: Diagnostic): Diagnostic => diagnostic(code, message, location);
+  const diagnostics = [...entry.diagnostics];
+  const errors = profile?.review.length ? [reviewError(profile)] : [];
+  let inspection: Inspection | undefined;
   try {
     if (!profile) throw entry.error;
+    // `check` continues, so that the questions can be answered with the preview in view.
+    if (errors.length > 0 && !options.check) return failedFeed(name, errors[0], diagnostics);
     signal.throwIfAborted();
     const collection = await collect(profile, databases, signal);
-    warnings.push(...collection.warnings.map(({ code, message }) => warning(code, message, location)));
-    if (options.strict && warnings.length > 0) {
-      throw new UserError(`Under --strict, this feed fails for its ${count(warnings.length, 'warning')}.`, {
-        hint: 'Fix the warnings, or run without --strict.',
-      });
-    }
+    diagnostics.push(...collection.diagnostics.map(locate));
+    if (collection.rows === 0) diagnostics.push(locate(await explainNoRows(profile, databases, options)));
+    if (options.check) inspection = inspect(collection);
+    guardCollection(profile, { items: collection.items, diagnostics }, options.strict);
     // Without --prune, a split value that has lost its rows keeps an empty feed, so subscribers get no 404.
     const emptied = options.prune ? [] : await findEmptiedSections(profile, collection, outputs);
     const planned = planFiles(profile, collection, emptied, settings);
     const files = await writeFiles(profile, planned, outputs, options);
-    const inspection = options.check ? inspect(collection) : undefined;
+    diagnostics.push(...checkFileSizes(files).map(locate));
     return {
       name,
       profile,
       items: collection.items.length,
       held: collection.held,
       files,
-      warnings,
+      diagnostics,
       inspection,
+      errors,
     };
   } catch (error) {
-    return failedFeed(name, error === signal.reason ? error : withLocation(error, location), warnings);
+    const located = error === signal.reason ? error : withLocation(error, location);
+    return { ...failedFeed(name, located, diagnostics), inspection, errors: [...errors, located] };
   }
 }

@@ -1,5 +1,5 @@
 import type { Profile } from '../../config/profile/profile.ts';
-import type { Warning } from '../../errors/warning.ts';
+import type { Diagnostic } from '../../errors/diagnostic.ts';
 import type { FeedMarker } from '../../formats/ownership-marker.ts';
 import type { FeedSummary } from '../../site/listing.ts';
 import type { Inspection } from './inspect.ts';
@@ -8,6 +8,7 @@ import type { Inspection } from './inspect.ts';
 export interface BuiltFile {
   marker: FeedMarker;
   mediaType: string;
+  bytes: number;
   summary: FeedSummary;
   changed: boolean;
   differsFromBucket: boolean;
@@ -20,15 +21,16 @@ export interface FeedResult {
   items: number;
   held: number;
   files: BuiltFile[];
-  warnings: Warning[];
+  diagnostics: Diagnostic[];
   inspection?: Inspection;
-  failure?: { error: unknown };
+  /** Empty if the feed succeeded. */
+  errors: unknown[];
 }
 
-export function failedFeed(name: string, error: unknown, warnings: Warning[] = []): FeedResult {
-  return { name, items: 0, held: 0, files: [], warnings, failure: { error } };
+export function failedFeed(name: string, error: unknown, diagnostics: Diagnostic[] = []): FeedResult {
+  return { name, items: 0, held: 0, files: [], diagnostics, errors: [error] };
 }
 
-export function succeeded({ failure }: FeedResult): boolean {
-  return failure === undefined;
+export function succeeded({ errors }: FeedResult): boolean {
+  return errors.length === 0;
 }

@@ -82,6 +82,7 @@ async function stageFile(
   return {
     marker,
     mediaType: document.mediaType,
+    bytes: document.body.length,
     summary: summarizeFeed(marker.path, { ...channel, format: file.format, entries: entriesOf(file, false) }),
     changed: !local.same,
     differsFromBucket: remote?.same === false,

@@ -86,7 +86,7 @@ export async function initFromTable(url: string, tableName: string): Promise<Dra
 function sourceOf(url: string, { environment, directory }: Settings): BuiltInSource {
   const origins = new Origins({ location: { file: '--database' }, directory: process.cwd() }, directory);
   // Only a mapping can name a dialect.
-  return resolveSource(url, { origins, directory, environment, warnings: [] }) as BuiltInSource;
+  return resolveSource(url, { origins, directory, environment, diagnostics: [] }) as BuiltInSource;
 }
 
 async function withTables<T>(source: BuiltInSource, use: (tables: Table[]) => T | Promise<T>): Promise<T> {

@@ -1,0 +1,80 @@
+import type { Kysely } from 'kysely';
+
+/** `any` is a SQLite column without a declared type. */
+export type ColumnType = 'text' | 'enum' | 'time' | 'boolean' | 'number' | 'json' | 'array' | 'any' | 'other';
+
+export interface Column {
+  name: string;
+  type: ColumnType;
+  isNullable: boolean;
+  isPrimaryKey: boolean;
+  /** A declared foreign key. Without `column`, it means the primary key. */
+  references?: { table: string; column?: string };
+}
+
+export interface TableInfo {
+  /** Only if a query must name it. */
+  schema?: string;
+  name: string;
+  columns: Column[];
+  rowSecurity?: RowSecurity;
+}
+
+export interface RowSecurity {
+  /** The role that the connection uses. */
+  role: string;
+  /** False for the table's owner and for superusers, who see every row. */
+  isEnforced: boolean;
+  /** The policies that permit reading. */
+  policies: { roles: string[]; condition: string }[];
+}
+
+/** The SQL expressions that differ between engines. Arguments and results are SQL text. */
+export interface SqlFunctions {
+  now: string;
+  unixNow: string;
+  text(value: string): string;
+  /** Makes a date that is stored as text comparable with `now`. */
+  time(text: string): string;
+  concat(...parts: string[]): string;
+  /** An aggregate that gives a sorted array, so that a comma inside a value is kept. */
+  array(value: string, order?: string): string;
+  descending(value: string): string;
+}
+
+/**
+ * What `init` needs to know about an engine. Kysely's introspection has no keys, policies, materialized
+ * views or generated columns, and fails on one broken view.
+ */
+export interface Catalog {
+  functions: SqlFunctions;
+  readTables(db: Kysely<unknown>): Promise<TableInfo[]>;
+}
+
+/** Groups one row for each column into tables. */
+export function groupColumns(
+  rows: readonly (Omit<TableInfo, 'columns'> & { column: Column })[],
+): TableInfo[] {
+  const tables = new Map<string, TableInfo>();
+  for (const { column, ...info } of rows) {
+    const key = JSON.stringify([info.schema, info.name]);
+    const table = tables.get(key) ?? { ...info, columns: [] };
+    table.columns.push(column);
+    tables.set(key, table);
+  }
+  return [...tables.values()];
+}
+
+/** Classifies a type by its name in MySQL or SQLite. */
+export function columnTypeOf(declared: string): ColumnType {
+  const patterns: [RegExp, ColumnType][] = [
+    [/^$/, 'any'],
+    [/^enum/, 'enum'],
+    [/^(bool|tinyint\(1\)|bit\(1\))/, 'boolean'],
+    [/^(date|timestamp)/, 'time'],
+    [/^json/, 'json'],
+    [/char|text|clob|string/, 'text'],
+    [/^(tiny|small|medium|big)?int|^(dec|num|real|float|double)/, 'number'],
+  ];
+  return patterns.find(([pattern]) => pattern.test(declared.toLowerCase()))?.[1] ?? 'other';
+}

@@ -1,0 +1,52 @@
+/** A warning means that data was left out. It fails a feed under `--strict`, so a new one can break a crontab. */
+export const WARNING_CODES = [
+  'all-held',
+  'bad-date',
+  'bad-link',
+  'bad-permalink',
+  'bad-url',
+  'bad-value',
+  'duplicate-guid',
+  'empty-item',
+  'encoding',
+  'foreign-file',
+  'hub-failed',
+  'ignored-parameter',
+  'link-template',
+  'missing-guid',
+  'missing-link',
+  'no-base-url',
+  'no-hub',
+  'podcast-description',
+  'podcast-duplicate',
+  'podcast-empty',
+  'podcast-episode',
+  'podcast-file-type',
+  'podcast-image',
+  'podcast-incomplete',
+  'podcast-length',
+  'split-collision',
+  'split-commas',
+  'unknown-element',
+] as const;
+
+/** A notice means that the output is what the profile asks for, but probably not what its author meant. */
+export const NOTICE_CODES = [
+  'by-position',
+  'large-feed',
+  'link-base',
+  'no-rows',
+  'oldest-first',
+  'orphan',
+  'private-column',
+] as const;
+
+export type DiagnosticCode = (typeof WARNING_CODES)[number] | (typeof NOTICE_CODES)[number];
+
+export function isNotice({ code }: { code: string }): boolean {
+  return NOTICE_CODES.some((known) => known === code);
+}
+
+export function isWarning(diagnostic: { code: string }): boolean {
+  return !isNotice(diagnostic);
+}

@@ -1,0 +1,33 @@
+import type { Profile } from '../../config/profile/profile.ts';
+import type { Databases } from '../../database/databases.ts';
+import { diagnostic, type Diagnostic } from '../../errors/diagnostic.ts';
+import type { StageOptions } from '../stage.ts';
+import type { BuiltFile } from './result.ts';
+
+/** Some feed readers and services reject a larger file. */
+const LARGE_FEED_BYTES = 5 * 1024 * 1024;
+
+export function checkFileSizes(files: readonly BuiltFile[]): Diagnostic[] {
+  const large = files.find(({ bytes }) => bytes > LARGE_FEED_BYTES);
+  if (!large) return [];
+  const size = (large.bytes / 1024 / 1024).toFixed(1);
+  const message = `${large.marker.path} is ${size} MB, and some readers reject a feed over about 5 MB. Set limit, or select less content.`;
+  return [diagnostic('large-feed', message)];
+}
+
+/** `check` spends a second query on finding the cause. */
+export async function explainNoRows(
+  profile: Profile,
+  databases: Databases,
+  { check, signal }: StageOptions,
+): Promise<Diagnostic> {
+  const { source, query, timeout, timezone } = profile;
+  const isFiltered =
+    check && (await databases.isFilteredByRowSecurity(query.sql, { source, timeout, timezone, signal }));
+  return diagnostic(
+    'no-rows',
+    isFiltered
+      ? 'The query returns no rows, and row-level security applies to it. Give this account a SELECT policy, or query as a role that has one: add ?options=-c%20role%3DROLE to the database URL.'
+      : 'The query returns no rows, so the feed is empty. Check its WHERE clause and the database.',
+  );
+}
