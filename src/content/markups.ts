@@ -1,5 +1,8 @@
 import { escapeText } from '../text/escape.ts';
+import { expandAttachments } from './action-text.ts';
+import { expandGhostHtml } from './ghost.ts';
 import { processHtml, type HtmlOptions, type ProcessedHtml } from './html/sanitize.ts';
+import { renderRichText } from './richtext/richtext.ts';
 import { addParagraphs } from './wordpress.ts';
 
 /** Turns a column's text, in whatever markup it holds, into HTML and plain text. */
@@ -11,6 +14,10 @@ export const MARKUPS = {
   html: (): Renderer => processHtml,
   markdown: async (): Promise<Renderer> => (await import('./markdown.ts')).renderMarkdown,
   wordpress: (): Renderer => (source, options) => processHtml(addParagraphs(source), options),
+  richtext: (): Renderer => renderRichText,
+  ghost: (): Renderer => (source, options) =>
+    processHtml(expandGhostHtml(source, options.site ?? ''), options),
+  actiontext: (): Renderer => (source, options) => processHtml(expandAttachments(source), options),
 } satisfies Record<string, () => Renderer | Promise<Renderer>>;
 
 export type Markup = keyof typeof MARKUPS;

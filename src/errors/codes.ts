@@ -28,6 +28,7 @@ export const WARNING_CODES = [
   'split-collision',
   'split-commas',
   'unknown-element',
+  'unknown-node',
 ] as const;
 
 /** A notice means that the output is what the profile asks for, but probably not what its author meant. */

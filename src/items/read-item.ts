@@ -67,8 +67,25 @@ function readTexts(
     field: keyof Renderers,
     source: string | undefined,
     textLength: number,
-  ): ProcessedHtml | undefined =>
-    source === undefined ? undefined : renderers[field](source, { base, sanitize, textLength });
+  ): ProcessedHtml | undefined => {
+    if (source === undefined) return undefined;
+    const rendered = renderers[field](source, {
+      base,
+      site: reader.profile.channel.link,
+      sanitize,
+      textLength,
+    });
+    const [unknown] = rendered.unknown ?? [];
+    if (unknown !== undefined) {
+      reader.warn(
+        'unknown-node',
+        `${field} has rich text that rssgen cannot render; only its text was kept`,
+        field,
+        unknown,
+      );
+    }
+    return rendered;
+  };
   const rawTitle = reader.text('title');
   const rawContent = reader.markup('content');
   const title = (markup.title === 'text' ? rawTitle : render('title', rawTitle, Infinity)?.text) || undefined;

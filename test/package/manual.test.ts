@@ -3,7 +3,6 @@ import { dirname, join } from 'node:path';
 import { parse } from 'yaml';
 import { BLOCKS } from '../../src/content/html/policy.ts';
 import { NOTICE_CODES, WARNING_CODES } from '../../src/errors/codes.ts';
-import { describeOn, mysql } from '../support/engines.ts';
 import { loadKeys } from '../support/in-process.ts';
 import { ROOT } from '../support/machine.ts';
 import { Project } from '../support/project.ts';
@@ -43,7 +42,7 @@ test('the examples in profiles/ build with no warning', async () => {
 test('the manual’s profiles build with no warning, under its settings', async () => {
   const project = withExampleRows('site.db').write('.env', 'DATABASE_URL=sqlite:site.db');
   for (const [path, text] of BLOCKS) {
-    if (/^(rssgen|profiles\/(?!wordpress).*)\.yaml$/.test(path)) project.write(path, text);
+    if (/^(rssgen|profiles\/.*)\.yaml$/.test(path)) project.write(path, text);
   }
   const { feeds } = await project.build(['build', '--strict']);
   expect(feeds.map(({ name, items }) => `${name} ${items}`)).toEqual([
@@ -78,25 +77,6 @@ test('its database mapping is read as it says', () => {
     engine: 'postgres',
     password: 'secret',
     tlsMode: 'verify-full',
-  });
-});
-
-describeOn([mysql], () => {
-  test('its WordPress recipe gives a feed for each category', async () => {
-    await mysql.execute(`create database wordpress; use wordpress;
-      create table wp_posts as select 7 as ID, 'g7' as guid, 'Hello' as post_title, '' as post_excerpt, 'Text' as post_content,
-        '2024-01-01' as post_date_gmt, 1 as post_author, 'post' as post_type, 'publish' as post_status, '' as post_password;
-      create table wp_users as select 1 as ID, 'Editor' as display_name;
-      create table wp_term_relationships as select 7 as object_id, 1 as term_taxonomy_id union select 7, 2;
-      create table wp_term_taxonomy as select 1 as term_taxonomy_id, 1 as term_id, 'category' as taxonomy union select 2, 2, 'category';
-      create table wp_terms as select 1 as term_id, 'Soil' as name union select 2, 'Q &amp; A'`);
-    const project = new Project().write('profiles/wordpress.yaml', BLOCKS.get('profiles/wordpress.yaml'));
-    await project.build(['build', '--strict'], {
-      env: { WORDPRESS_DATABASE_URL: mysql.url.replace(/test$/, 'wordpress') },
-    });
-    expect(['dc:creator', 'category'].flatMap((field) => project.items('wordpress/soil.rss', field))).toEqual(
-      ['Editor', 'Q & A'],
-    );
   });
 });
 

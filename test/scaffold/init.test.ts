@@ -94,11 +94,19 @@ describeOn(TEST_ENGINES, (engine) => {
     expect(project.read('profiles/init_coded.yaml')).toContain('database: ${INIT_CODED_DATABASE_URL}');
   });
 
-  test('a status that it cannot read is named, in the terminal and in the profile', async () => {
+  test('a status that it cannot read is a question, in the terminal and in the profile', async () => {
     const { project, stderr } = await draft(engine.url, 'init_coded');
-    for (const text of [stderr, project.read('profiles/init_coded.yaml')]) {
-      expect(text).toContain('does not filter on status (it holds 7)');
+    for (const text of [stderr, parse(project.read('profiles/init_coded.yaml')).review[0]]) {
+      expect(text).toMatch(/init_coded.status are public\? It has: 7 \(1 row\)[^]*status. = 7/);
     }
+  });
+
+  test('a table with no text still gets a skeleton', async () => {
+    const { project } = await draft(engine.url, 'init_numbers');
+    expect(parse(project.read('profiles/init_numbers.yaml'))).toMatchObject({
+      database: '${INIT_NUMBERS_DATABASE_URL}',
+      review: [expect.stringContaining('id, amount')],
+    });
   });
 
   test('with no table it lists the likely ones, and with a wrong one it writes nothing', async () => {
@@ -109,10 +117,7 @@ describeOn(TEST_ENGINES, (engine) => {
       status: 2,
       stderr: expect.stringContaining('init_coded'),
     });
-    expect(await init('--table', 'init_numbers')).toMatchObject({
-      status: 2,
-      stderr: expect.stringContaining('id, amount'),
-    });
+
     expect([project.has('.env'), project.has('profiles')]).toEqual([false, false]);
   });
 });
@@ -125,30 +130,5 @@ describeOn([postgres], () => {
     const { project } = await draft(postgres.url, 'init_cms.pages');
     await project.build();
     expect(project.items('pages.rss')).toEqual(['Live', 'Undated']);
-  });
-});
-
-describeOn([mysql], () => {
-  test('WordPress: only public posts, with their paragraphs and their own guids', async () => {
-    await mysql.execute(`create table blog_posts (ID bigint, post_title text, post_content longtext, post_excerpt text,
-        post_date_gmt datetime, post_status varchar(20), post_type varchar(20), post_password varchar(255), guid varchar(255));
-      insert into blog_posts values
-        (1, 'Salt &amp; <em>pepper</em>', 'One\\r\\n\\r\\nTwo\\r\\nThree', '', '2024-01-01', 'publish', 'post', '', 'http://old.example/?p=1'),
-        (2, 'Locked', 'x', '', '2024-01-02', 'publish', 'post', 'secret', 'g2'),
-        (3, 'Draft', 'x', '', '2024-01-03', 'draft', 'post', '', 'g3'),
-        (4, 'Page', 'x', '', '2024-01-04', 'publish', 'page', '', 'g4');
-      create table blog_options (option_name varchar(64), option_value text);
-      insert into blog_options values ('blogname', 'Cook&#039;s notes'), ('home', 'https://example.org/blog'), ('blogdescription', '')`);
-    const { project } = await draft(mysql.url, 'blog_posts');
-    await project.build(['build', '--strict']);
-    expect(
-      ['title', 'link', 'guid', 'content:encoded'].flatMap((field) => project.items('blog_posts.rss', field)),
-    ).toEqual([
-      'Salt & pepper',
-      'https://example.org/blog/?p=1',
-      'http://old.example/?p=1',
-      expect.stringMatching(/^<p>One<\/p>\s*<p>Two<br>\s*Three<\/p>$/),
-    ]);
-    expect(project.read('profiles/blog_posts.yaml')).toContain("title: Cook's notes");
   });
 });

@@ -47,9 +47,15 @@ function userIds(name) {
 }
 
 /** Runs SQL as the administrator, and gives the last result's rows as arrays. */
-export async function administer({ engine, socket, port }, sql) {
+export async function administer({ engine, socket, port, database }, sql) {
   if (engine === 'postgres') {
-    const client = new pg.Client({ host: socket, port, user: 'admin', database: 'postgres', ssl: false });
+    const client = new pg.Client({
+      host: socket,
+      port,
+      user: 'admin',
+      database: database ?? 'postgres',
+      ssl: false,
+    });
     client.on('error', () => undefined);
     await client.connect();
     const results = await client.query({ text: sql, rowMode: 'array' }).finally(() => client.end());
@@ -58,7 +64,7 @@ export async function administer({ engine, socket, port }, sql) {
   const options = {
     socketPath: socket,
     user: 'root',
-    database: 'test',
+    database: database ?? 'test',
     charset: 'utf8mb4',
     multipleStatements: true,
     rowsAsArray: true,

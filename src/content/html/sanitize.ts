@@ -8,6 +8,8 @@ import { HtmlWriter } from './writer.ts';
 export interface HtmlOptions {
   /** What relative URLs resolve against. */
   base: string;
+  /** The URL of the whole site. */
+  site?: string;
   sanitize: boolean;
   /** About how many characters of its plain text are wanted. */
   textLength: number;
@@ -17,6 +19,8 @@ export interface ProcessedHtml {
   /** Empty if a reader would see nothing. */
   html: string;
   text: string;
+  /** The types of rich text nodes that could not be rendered. */
+  unknown?: string[];
 }
 
 /**

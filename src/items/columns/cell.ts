@@ -1,5 +1,6 @@
 import { cleanText } from '../../text/clean.ts';
 import { decode, utf16Order } from '../../text/decode.ts';
+import { parseJsonObject } from '../../text/json.ts';
 
 export type Row = readonly unknown[];
 
@@ -31,15 +32,8 @@ function listOf(values: unknown[]): string[] {
 }
 
 function parseJsonArray(text: string): unknown[] | undefined {
-  if (!text.startsWith('[')) return undefined;
-  try {
-    const values = JSON.parse(text) as unknown[];
-    // Throws on nesting so deep that it could not be written back as text.
-    JSON.stringify(values);
-    return values;
-  } catch {
-    return undefined;
-  }
+  const value = text.startsWith('[') ? parseJsonObject(text) : undefined;
+  return Array.isArray(value) ? value : undefined;
 }
 
 /** Text in a BLOB is text. Other bytes, such as a binary UUID, become hex, so that distinct ids stay distinct. */

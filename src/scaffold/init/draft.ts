@@ -1,143 +1,173 @@
-import { UserError } from '../../errors/user-error.ts';
-import { comment, withoutVariables, yamlLines } from '../yaml-text.ts';
+import type { ItemKeys } from '../../config/schema.ts';
+import { detectCommonMarkup, type DetectedMarkup } from '../../content/detect-markup.ts';
+import type { Markup } from '../../content/markups.ts';
+import type { Column } from '../../database/catalog.ts';
+import { parseDate } from '../../items/dates/parse-date.ts';
+import { keysOf } from '../../text/names.ts';
 import { guessColumns, type Guesses, type Role } from './guess-columns.ts';
-import { guessFilters, type Filters } from './guess-filters.ts';
-import type { Table } from './table.ts';
+import { joinAuthor, joinTags } from './joins.ts';
+import { whereClause, type Table } from './schema/table.ts';
+import { analyzeVisibility } from './visibility/analyze.ts';
+import { conditionsOf, type Finding, type Question } from './visibility/finding.ts';
 
-/** A profile as far as a table's schema can tell it. */
-export interface Draft extends Filters {
-  table: Table;
-  /** Those that the database knew. The user must fill in the rest. */
-  channel: { title?: string; link?: string; description?: string };
-  columns: Guesses;
-  item: { link?: string; guid?: string };
-  /** The link's form is a guess. */
-  guessesLink: boolean;
-  markup?: Record<string, string>;
+const MARKUP_SAMPLE_ROWS = 20;
+
+/** One column of the draft's query. */
+export interface Selection {
+  alias: string;
+  expression: string;
+  /** Where the value comes from, in words. */
+  source: string;
+  /** The column of the table that it uses, if it is just one. */
+  column?: Column;
 }
 
+/** A profile, as far as the database can tell it. */
+export interface Draft {
+  table: Table;
+  /** The values that the database has. The user must fill in the rest. */
+  channel: { title?: string; link?: string; description?: string; language?: string };
+  select: Selection[];
+  findings: Finding[];
+  /** ORDER BY terms. */
+  order: string[];
+  limit: number;
+  item: ItemKeys;
+  /** `item.link` is a guess that the user must correct. */
+  guessesLink: boolean;
+  markup: Partial<Record<'title' | 'summary' | 'content', Markup>>;
+}
+
+/** Drafts a profile for any table, from its names, keys and rows. */
 export async function draftFrom(table: Table): Promise<Draft> {
-  const columns = guessColumns(table);
-  const filters = await guessFilters(table, columns.date);
-  // A row whose link needs a NULL is left out of the feed.
-  for (const role of ['link', 'slug'] as const) {
+  const guessed = guessColumns(table);
+  const findings = await analyzeVisibility(table, guessed.date);
+  const conditions = conditionsOf(findings);
+  const columns = await withoutUnusable(table, guessed, conditions);
+  const order = newestFirst(table, columns.date);
+
+  const markup: Draft['markup'] = {};
+  for (const role of ['summary', 'content'] as const) {
     const column = columns[role];
-    const isOverride = role === 'link' && columns.slug && /canonical/i.test(column?.name ?? '');
-    if (column && (isOverride || (await table.hasBlanks(column, filters.conditions)))) {
-      columns[role] = undefined;
-    }
+    const detected = column && (await sampleMarkup(table, column, conditions, order));
+    // JSON of an unknown shape would be published raw.
+    if (detected === 'json') columns[role] = undefined;
+    else if (detected && detected !== 'escaped' && detected !== 'html') markup[role] = detected;
   }
-  const { id, slug, link, title, summary, content } = columns;
-  if (!title && !summary && !content) {
-    throw new UserError(`No column of ${table.fullName} looks like a title, a summary or content.`, {
-      hint: `Its columns are: ${table.columns.map(({ name }) => name).join(', ')}.\nChoose another table, or run "rssgen init" and edit its example.`,
-    });
-  }
-  const keys = (['id', 'slug', 'link', 'title', 'summary', 'content'] as const).filter(
-    (role) => columns[role],
+
+  const joined = [await joinAuthor(table), ...(await joinTags(table))].filter(
+    (selection) => selection !== undefined,
   );
-  const key = id || slug || link || !columns.date ? `{${keys[0] ?? ''}}` : `{date}-{${keys[0] ?? ''}}`;
+  const isJoined = (role: Role): boolean =>
+    joined.some(({ alias, column }) => alias === role || column === columns[role]);
+  const select = [
+    ...keysOf(columns).flatMap((role) => (isJoined(role) ? [] : selectColumn(table, role, columns[role]))),
+    ...joined,
+  ];
+  const identity = await guessIdentity(table, columns, conditions);
+  const lists = select
+    .filter(({ alias }) => /^(category|tags|categories)$/.test(alias))
+    .map(({ alias }) => `{${alias}}`);
+  const { id, slug, link } = columns;
   return {
-    ...filters,
     table,
     channel: {},
-    columns: { ...columns, slug: link && id ? undefined : slug },
-    item: { link: link ? undefined : slug ? '/{slug}' : id && '/{id}', guid: guidTemplate(table, key) },
+    select: [...select, ...identity.select],
+    findings: [...findings, ...identity.questions],
+    order,
+    limit: 50,
+    item: {
+      link: link ? undefined : slug ? '/{slug}' : id && '/{id}',
+      guid: identity.guid,
+      categories: lists.length > 1 ? lists : undefined,
+    },
     guessesLink: !link && (slug ?? id) !== undefined,
-    markup: content && /(md|markdown)$/i.test(content.name) ? { content: 'markdown' } : undefined,
+    markup,
   };
 }
 
-/** It holds no part of the link, which the user has yet to correct. */
+export function selectColumn(table: Table, alias: string, column: Column | undefined): Selection[] {
+  return column ? [{ alias, expression: table.quote(column), source: column.name, column }] : [];
+}
+
+/** The key settles ties, so that the order never changes by itself. */
+export function newestFirst(table: Table, date: Column | undefined): string[] {
+  return [
+    ...(date ? [table.schema.functions.descending(table.quote(date))] : []),
+    ...(table.key ? [`${table.qualify(table.key)} desc`] : []),
+  ];
+}
+
+/** It contains no part of the link, which the user has yet to correct. */
 export function guidTemplate(table: Table, key: string): string {
   return `${table.name.replace(/[{}]/g, '$&$&')}-${key}`;
 }
 
-/** What the user must still fill in, in words. */
-export function stepsLeft({ channel, guessesLink, columns, markup }: Draft): string[] {
-  const missing = (['title', 'link', 'description'] as const).filter((key) => channel[key] === undefined);
-  return [
-    ...(missing.length > 0 ? [`Fill in the feed's ${missing.join(', ')}.`] : []),
-    ...(guessesLink ? ["Correct item.link to the form of an item's URL on your site."] : []),
-    ...(columns.content && !markup ? [`If ${columns.content.name} is not HTML, set markup.content.`] : []),
-    ...(columns.id ? [] : ['No id column was found. Check that item.guid is unique and never changes.']),
-    ...(columns.date ? [] : ['No date column was found. Select one "as date", and order by it.']),
-  ];
+/** Drops the guesses that the rows contradict. */
+async function withoutUnusable(table: Table, guesses: Guesses, conditions: string[]): Promise<Guesses> {
+  const isUsable: Partial<Record<Role, (column: Column) => Promise<boolean>>> = {
+    // A row whose link needs a NULL would be left out of the feed.
+    slug: async (column) => !(await table.hasRows([...conditions, table.isBlank(column)])),
+    link: async (column) =>
+      !(guesses.slug && /canonical/i.test(column.name)) &&
+      !(await table.hasRows([...conditions, table.isBlank(column)])),
+    author: async (column) =>
+      !(await table.hasRows([`${table.quote(column)} like '%@%'`])) &&
+      !(await table.sample(column)).some((value) => /^[\d-]+$|^[\da-f-]{24,}$/.test(value)),
+    image: async (column) =>
+      (await table.sample(column, conditions)).every((value) => /^(https?:)?\//.test(value)),
+    updated: async (column) =>
+      (await table.sample(column, conditions)).every(
+        (value) => typeof parseDate(value, { timezone: 'UTC' }) === 'number',
+      ),
+  };
+  const usable = { ...guesses };
+  for (const role of keysOf(isUsable)) {
+    const column = guesses[role];
+    if (column && !(await isUsable[role]?.(column))) usable[role] = undefined;
+  }
+  return usable;
 }
 
-export function doubtText(doubt: string): string {
-  return `The query does not filter on ${doubt}. If that marks unpublished rows, add it to the WHERE before you publish.`;
-}
-
-export function renderDraft(draft: Draft, variable: string): string {
-  const { table, channel, item, markup } = draft;
-  const isComplete = channel.title && channel.link && channel.description;
-  return [
-    comment(
-      `Drafted from the table ${table.fullName}.${isComplete ? '' : '\nFill in the title, the link to your site, and the description.'}`,
-    ),
-    yamlLines({
-      title: withoutVariables(channel.title ?? table.name),
-      link: withoutVariables(channel.link ?? 'https://example.org/'),
-      description: withoutVariables(channel.description ?? `The newest from ${channel.title ?? table.name}`),
-    }),
-    '',
-    comment('The URL is in .env. An account that can only SELECT is best.'),
-    `database: \${${variable}}`,
-    '',
-    comment(
-      [
-        'Each column fills the field of its name. Everything that this returns is public.',
-        ...draft.doubts.map(doubtText),
-      ].join('\n'),
-    ),
-    yamlLines({ query: queryOf(draft) }),
-    '',
-    comment(
-      [
-        ...(draft.guessesLink
-          ? ["Correct item.link to an item's URL. A relative one starts at the link above."]
-          : []),
-        'Readers tell items apart by the guid. Once the feed is live, never change it.',
-      ].join('\n'),
-    ),
-    yamlLines({ item }),
-    '',
-    comment('What each column holds: text, html, markdown or wordpress.'),
-    markup ? yamlLines({ markup }) : comment('markup: { title: text, summary: html, content: html }'),
-    '',
-    comment('The time zone of dates that have none.\ntimezone: UTC'),
-  ].join('\n');
-}
-
-export function chosenColumns({ columns }: Draft): [role: string, column: string][] {
-  return (Object.keys(columns) as Role[]).flatMap((role) =>
-    columns[role] ? [[role, columns[role].name]] : [],
+async function sampleMarkup(
+  table: Table,
+  column: Column,
+  conditions: string[],
+  order: string[],
+): Promise<DetectedMarkup | undefined> {
+  const where = whereClause([...conditions, `${table.quote(column)} is not null`]);
+  const orderBy = order.length > 0 ? ` order by ${order.join(', ')}` : '';
+  const rows = await table.select(
+    `select ${table.quote(column)} from ${table.sql}${where}${orderBy} limit ${MARKUP_SAMPLE_ROWS}`,
   );
+  const detected = detectCommonMarkup(rows.flatMap(([value]) => value ?? []));
+  if (/(md|markdown)$/i.test(column.name) && detected !== 'richtext') return 'markdown';
+  return detected ?? (column.type === 'json' ? 'richtext' : undefined);
 }
 
-export function unusedColumns({ table, columns }: Draft): string[] {
-  return table.columns.filter((column) => !Object.values(columns).includes(column)).map(({ name }) => name);
-}
-
-function queryOf(draft: Draft): string {
-  const { table, columns, conditions } = draft;
-  const selected = chosenColumns(draft).map(
-    ([role, name]) => `  ${table.identifier(name)}${name === role ? '' : ` as ${role}`}`,
-  );
-  // PostgreSQL puts NULL first in a descending order. The id settles ties, so the order never changes by itself.
-  const order = [columns.date, columns.id].flatMap((column) =>
-    column
-      ? [
-          `${table.identifier(column.name)} desc${table.isPostgres && column === columns.date ? ' nulls last' : ''}`,
-        ]
-      : [],
-  );
-  return [
-    `select\n${selected.join(',\n')}`,
-    `from ${table.sql}`,
-    ...(conditions.length > 0 ? [`where ${conditions.join('\n  and ')}`] : []),
-    ...(order.length > 0 ? [`order by ${order.join(', ')}`] : []),
-    'limit 50\n',
-  ].join('\n');
+/** A guid must survive edits, so it is never made from the title. */
+async function guessIdentity(
+  table: Table,
+  columns: Guesses,
+  conditions: string[],
+): Promise<{ guid: string; select: Selection[]; questions: Question[] }> {
+  const role = (['id', 'slug', 'link', 'date'] as const).find((candidate) => columns[candidate]);
+  const key = role && columns[role];
+  if (!role || !key) {
+    const text = `No column of ${table.name} identifies a row. Select one that is unique and never changes, AS id.`;
+    return { guid: guidTemplate(table, '{id}'), select: [], questions: [{ text }] };
+  }
+  // Translations of one document share its id.
+  const isUnique = key.isPrimaryKey && table.columns.filter(({ isPrimaryKey }) => isPrimaryKey).length === 1;
+  const locale = isUnique
+    ? undefined
+    : table.columns.find(({ name }) => /^(locale|lang|langcode|language)$/i.test(name));
+  const isLocalized = locale && !(await table.hasRows([...conditions, table.isBlank(locale)]));
+  return isLocalized
+    ? {
+        guid: guidTemplate(table, `{locale}-{${role}}`),
+        select: selectColumn(table, 'locale', locale),
+        questions: [],
+      }
+    : { guid: guidTemplate(table, `{${role}}`), select: [], questions: [] };
 }

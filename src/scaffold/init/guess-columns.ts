@@ -1,82 +1,96 @@
-import type { ColumnMetadata } from 'kysely';
-import { foldName } from '../../text/names.ts';
-import { isText, isTime, type Table } from './table.ts';
+import type { Column } from '../../database/catalog.ts';
+import { isPrivateName } from '../../items/columns/private-names.ts';
+import { foldName, keysOf } from '../../text/names.ts';
+import { isText, type Table } from './schema/table.ts';
+import { anyWord, snakeCase } from './schema/words.ts';
 
-export type Role =
-  'id' | 'guid' | 'title' | 'summary' | 'content' | 'date' | 'updated' | 'slug' | 'link' | 'author';
+export type Role = 'id' | keyof typeof NAMES;
 
-/** Each role's column, in the order in which the query will list them. */
-export type Guesses = Partial<Record<Role, ColumnMetadata>>;
+/** Each role's column, in the order in which the query lists them. */
+export type Guesses = Partial<Record<Role, Column>>;
 
-const PRIVATE = /pass|secret|token|hash|email|phone|private|internal/;
+/** Text that is not the published version, or is not for every reader. */
+const UNPUBLISHED_TEXT = anyWord(
+  'draft unpublished pending members? premium paid staff admin moderator old previous original e?mail',
+);
 
-/** Each pattern is tried on every column's folded name before the next one is. */
-const NAMES: Record<Exclude<Role, 'id' | 'guid'>, RegExp[]> = {
-  title: [/^title$/, /^headline$/, /^(?!sub|seo|meta).*title$/, /^(subject|heading|name)$/],
+/** Each pattern is tried on every column's base name, without underscores, before the next pattern is. */
+const NAMES = {
+  title: [
+    /^title$/,
+    /^headline$/,
+    /^(subject|heading)$/,
+    /^(?!sub|seo|meta|og|twitter|menu|nav).*(title|subject)$/,
+    /^name$/,
+  ],
   summary: [
     /^(summary|excerpt|description)$/,
-    /^(teaser|abstract|blurb|intro|lead|subtitle)$/,
-    /(summary|excerpt|description)$/,
+    /^(teaser|abstract|blurb|intro|lead|subtitle|standfirst|perex)$/,
+    /(summary|excerpt)(html)?$/,
+    /description$/,
   ],
   content: [
-    /^(content|body)html$/,
+    /^((content|body|text)html|html(content|body)|rendered(content|body)|(processed|rendered)html|cooked)$/,
     /^(content|body)$/,
-    /^(html|text|article|story|message|markdown)$/,
-    /(content|body)(md|markdown|text)?$/,
+    /^(html|text|article|story|message|markdown|introtext|bodytext|fulltext|bodyvalue|raw)$/,
+    /(content|body)(md|markdown|text|json)?$/,
   ],
   date: [
-    /^(published|publish|publication|pub)(at|on|date|time)$/,
-    /^((posted|released?|post)(at|on|date)?|date(published|posted)?)$/,
-    /^(date)?(created|inserted|added)(at|on|date|time)?$/,
+    /^firstpublish(ed)?(at|on|date)?$/,
+    /^(published|publish|publication|pub)(at|on|date|time|unix|ts|up)$/,
+    /^((posted|released?|post)(at|on|date|time)?|date(published|posted)?|publish(ed)?)$/,
+    /^(date)?(created?|creation|inserted|added)(at|on|date|time|unix|ts)?$|^(crdate|time|timestamp)$/,
   ],
-  updated: [/^(date|last)?(updated|modified)(at|on|date)?$/],
+  updated: [/^(date|last)?(updated?|modified|changed|edited)(at|on|date|time|unix|ts)?$/],
   slug: [/^slug$/, /slug$/, /^(handle|alias)$/],
   link: [/^(link|url|permalink)$/, /^canonicalurl$/],
   author: [/^(author|authorname|byline)$/],
+  tags: [/^(tags|taglist|categories)$/, /^category$/],
+  image: [/^(feature|featured|cover|hero|main)?image(url)?$/],
 };
 
 export function guessColumns(table: Table): Guesses {
-  const taken = new Set<ColumnMetadata | undefined>();
-  const free = (): ColumnMetadata[] => table.columns.filter((column) => !taken.has(column));
-  const guesses: Guesses = { id: guessId(table) };
-  taken.add(guesses.id);
-  // Only its type tells such a date from a flag.
-  const published = table.columns.find((column) => /^publish(ed)?$/i.test(column.name) && isTime(column));
-  for (const [role, patterns] of Object.entries(NAMES) as [Role, RegExp[]][]) {
-    const isDate = role === 'date' || role === 'updated';
-    const candidates = free().filter((column) =>
-      isDate
-        ? !/bool|bit|tinyint/i.test(column.dataType)
-        : isText(column) && !PRIVATE.test(foldName(column.name)),
-    );
-    guesses[role] = patterns.flatMap((pattern) =>
-      candidates.filter(({ name }) => pattern.test(foldName(name))),
+  // Strapi creates a new row, with a new id, each time a document is published.
+  const id =
+    table.columns.find(
+      (column) => table.baseName(column) === 'document_id' && isText(column) && table.column('published_at'),
+    ) ?? table.key;
+  const guesses: Guesses = { id };
+  const free = (): Column[] => table.columns.filter((column) => !Object.values(guesses).includes(column));
+  for (const role of keysOf(NAMES)) {
+    // A natural key, such as a slug, has both roles.
+    const candidates = [...free(), ...(id ? [id] : [])].filter((column) => fits(role, column));
+    guesses[role] = NAMES[role].flatMap((pattern) =>
+      candidates.filter((column) => pattern.test(foldName(table.baseName(column)))),
     )[0];
-    taken.add(guesses[role]);
   }
-  guesses.date =
-    published ??
-    guesses.date ??
-    free().find((column) => isTime(column) && !/delet|expir|archiv|birth|end/i.test(column.name));
+  guesses.date ??= free().find(
+    ({ name, type }) => type === 'time' && !/delet|expir|archiv|birth|end/i.test(name),
+  );
+  if (id === guesses.title) guesses.id = undefined;
   return guesses;
 }
 
-function guessId(table: Table): ColumnMetadata | undefined {
-  const [first] = table.columns;
-  return (
-    table.column('id') ??
-    table.columns.find(({ isAutoIncrementing }) => isAutoIncrementing) ??
-    table.column(`${table.name.replace(/ies$/i, 'y').replace(/s$/i, '')}id`) ??
-    table.column('uuid') ??
-    table.column('guid') ??
-    (first && /(_id|Id|ID|^pk)$/.test(first.name) ? first : undefined)
-  );
+/** The column that names a row of a lookup table, such as a tag. */
+export function labelOf(table: Table): Column | undefined {
+  const labels = ['name', 'title', 'label', 'tag', 'slug', 'code'];
+  return labels.flatMap((label) =>
+    table.columns.filter((column) => table.baseName(column) === label && isText(column)),
+  )[0];
 }
 
-/** How much a table looks like one of posts: 0 if it has no text for a feed to show. */
-export function likelihood(table: Table): number {
-  const { title, summary, content, date, slug } = guessColumns(table);
-  if (!title && !summary && !content) return 0;
-  const hasTitle = title !== undefined && foldName(title.name) !== 'name';
-  return [true, hasTitle, summary, content, date, slug].filter(Boolean).length;
+function fits(role: Role, column: Column): boolean {
+  const { name, type } = column;
+  if (role === 'date' || role === 'updated') {
+    // Only its type tells a date named `published` from a flag.
+    return /^(publish(ed)?|posted|released?|edited|modified)$/i.test(name)
+      ? type === 'time'
+      : type !== 'boolean';
+  }
+  if (isPrivateName(name) || UNPUBLISHED_TEXT.test(snakeCase(name))) return false;
+  return (
+    isText(column) ||
+    (type === 'json' && (role === 'content' || role === 'tags')) ||
+    (type === 'array' && role === 'tags')
+  );
 }

@@ -1,65 +1,131 @@
-import { processHtml } from '../../../content/html/sanitize.ts';
+import { plainTextOf } from '../../../content/html/sanitize.ts';
 import { webUrl } from '../../../text/url.ts';
-import { guidTemplate, type Draft } from '../draft.ts';
-import type { Table } from '../table.ts';
+import { guidTemplate, newestFirst, selectColumn } from '../draft.ts';
+import type { Table } from '../schema/table.ts';
+import { judgeRestrictions } from '../visibility/by-restrictions.ts';
+import { isFilter, type Question } from '../visibility/finding.ts';
+import type { Application } from './applications.ts';
+import {
+  selectAuthor,
+  selectEnclosure,
+  selectGuid,
+  selectPermalink,
+  selectTerms,
+  wordpressTable,
+} from './wordpress-columns.ts';
 
-/** Known by its columns, since a site chooses its own table prefix. */
-export function isWordPressPosts(table: Table): boolean {
-  return ['ID', 'post_title', 'post_content', 'post_status'].every((name) => table.column(name));
-}
+const OPTION_NAMES = [
+  'blogname',
+  'blogdescription',
+  'home',
+  'WPLANG',
+  'permalink_structure',
+  'posts_per_rss',
+  'rss_use_excerpt',
+];
+/** The post meta with which common membership plugins hide a post. */
+const RESTRICTING_META = [
+  '_members_access_role',
+  'rcp_%',
+  '_wc_memberships%',
+  '_mepr_%',
+  '_wpmem_block',
+  'um_content_restriction',
+  'groups-read',
+];
 
-export async function draftFromWordPress(table: Table, tables: readonly Table[]): Promise<Draft> {
-  const conditions = Object.entries({ post_type: 'post', post_status: 'publish', post_password: '' }).flatMap(
-    ([name, value]) => {
+/** The draft gives the same items as WordPress's own feed. */
+export const wordpress: Application = {
+  // By its columns, since each site chooses its own table prefix.
+  matches: (table) => ['ID', 'post_title', 'post_content', 'post_status'].every((name) => table.column(name)),
+
+  async draft(table) {
+    const options = await readOptions(table);
+    const conditions = Object.entries({
+      post_type: 'post',
+      post_status: 'publish',
+      post_password: undefined,
+    }).flatMap(([name, value]) => {
       const column = table.column(name);
-      if (!column) return [];
-      const quoted = table.identifier(column.name);
-      return [value === '' ? `coalesce(${quoted}, '') = ''` : `${quoted} = ${table.literal(value)}`];
-    },
+      return column ? table.isIn(column, [value]) : [];
+    });
+    const date = table.column('post_date_gmt') ?? table.column('post_date');
+    const permalink = selectPermalink(table, options.get('permalink_structure'));
+    const language = options.get('WPLANG')?.split('_').slice(0, 2).join('-');
+    return {
+      table,
+      channel: {
+        title: plainTextOf(options.get('blogname') ?? '') || undefined,
+        link: webUrl((options.get('home') ?? '').replace(/\/?$/, '/')),
+        description: plainTextOf(options.get('blogdescription') ?? '') || undefined,
+        language,
+      },
+      select: [
+        ...selectColumn(table, 'id', table.column('ID')),
+        ...selectGuid(table, conditions, date),
+        ...selectColumn(table, 'title', table.column('post_title')),
+        ...selectColumn(table, 'summary', table.column('post_excerpt')),
+        ...selectColumn(table, 'content', table.column('post_content')),
+        ...selectColumn(table, 'date', date),
+        ...permalink.select,
+        ...selectAuthor(table),
+        ...selectTerms(table),
+        ...selectEnclosure(table),
+      ],
+      findings: [
+        ...conditions.map((condition) => ({ condition, isAccess: true })),
+        ...(await askAboutSite(table, options, conditions)),
+      ],
+      order: newestFirst(table, date),
+      limit: Number(options.get('posts_per_rss')) > 0 ? Number(options.get('posts_per_rss')) : 50,
+      item: {
+        link: permalink.template,
+        guid: table.column('guid') ? '{guid}' : guidTemplate(table, '{id}'),
+        permalink: false,
+      },
+      guessesLink: false,
+      markup: { title: 'html', content: 'wordpress' },
+    };
+  },
+};
+
+async function readOptions(posts: Table): Promise<Map<string | undefined, string | undefined>> {
+  const options = wordpressTable(posts, 'options');
+  if (!options) return new Map();
+  const names = OPTION_NAMES.map((name) => options.literal(name)).join(', ');
+  const rows = await options.select(
+    `select option_name, option_value from ${options.sql} where option_name in (${names})`,
   );
-  const guid = (await hasSoundGuids(table, conditions)) ? table.column('guid') : undefined;
-  return {
-    table,
-    conditions,
-    doubts: [],
-    channel: await readSite(
-      tables.find(({ fullName }) => fullName === table.fullName.replace(/posts$/, 'options')),
+  return new Map(rows.map(([name, value]) => [name, value]));
+}
+
+async function askAboutSite(
+  posts: Table,
+  options: Map<unknown, string | undefined>,
+  conditions: string[],
+): Promise<Question[]> {
+  const questions: Question[] = [];
+  if (options.get('rss_use_excerpt') === '1') {
+    questions.push({
+      text: 'WordPress’s own feed shows only excerpts (rss_use_excerpt). Should this one have the full text? If not, remove post_content from the query.',
+    });
+  }
+  const meta = wordpressTable(posts, 'postmeta');
+  const keys = RESTRICTING_META.map((key) => `meta_key like '${key}'`).join(' or ');
+  const isRestricted =
+    meta && `exists (select 1 from ${meta.sql} where post_id = ${posts.sql}.ID and (${keys}))`;
+  if (isRestricted && (await posts.hasRows([...conditions, isRestricted]))) {
+    questions.push({
+      text: `Some published posts have a membership plugin’s settings in ${meta.name}. Are they restricted?`,
+      suggestion: `not ${isRestricted}`,
+    });
+  }
+  return [
+    ...questions,
+    ...(await judgeRestrictions(posts, conditions)).flatMap((finding) =>
+      isFilter(finding)
+        ? { text: 'A plugin’s table refers to posts. Does it restrict them?', suggestion: finding.condition }
+        : finding,
     ),
-    columns: {
-      id: table.column('ID'),
-      guid,
-      title: table.column('post_title'),
-      summary: table.column('post_excerpt'),
-      content: table.column('post_content'),
-      date: table.column('post_date_gmt') ?? table.column('post_date'),
-    },
-    // WordPress redirects ?p= to the post, whatever its permalink structure.
-    item: { link: '?p={id}', guid: guid ? '{guid}' : guidTemplate(table, '{id}') },
-    guessesLink: false,
-    markup: { title: 'html', content: 'wordpress' },
-  };
-}
-
-/** WordPress's own feed uses this column, so its subscribers would see nothing twice. */
-async function hasSoundGuids(table: Table, conditions: string[]): Promise<boolean> {
-  if (!table.column('guid')) return false;
-  const query = `select count(*) - count(distinct nullif(guid, '')) from ${table.sql} where ${conditions.join(' and ')}`;
-  return (await table.select(query))[0] === '0';
-}
-
-async function readSite(options: Table | undefined): Promise<Draft['channel']> {
-  if (!options?.column('option_name') || !options.column('option_value')) return {};
-  const read = async (name: string): Promise<string> =>
-    (
-      await options.select(
-        `select option_value from ${options.sql} where option_name = ${options.literal(name)}`,
-      )
-    )[0] ?? '';
-  const plain = (html: string): string | undefined =>
-    processHtml(html, { base: '', sanitize: true, textLength: Infinity }).text || undefined;
-  return {
-    title: plain(await read('blogname')),
-    link: webUrl((await read('home')).replace(/\/?$/, '/')),
-    description: plain(await read('blogdescription')),
-  };
+  ];
 }

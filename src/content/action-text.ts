@@ -1,0 +1,30 @@
+import { decodeHTMLAttribute } from 'entities/decode';
+import { escapeText } from '../text/escape.ts';
+import { figure, htmlTag } from './html/build.ts';
+
+const ATTACHMENT =
+  /<action-text-attachment((?:[^<>"]|"[^"]*")*)>(?:((?:(?!<action-text-attachment)[^])*?)<\/action-text-attachment>)?/g;
+
+/** Rails stores an attachment as a custom element, and turns it into a figure or a link when it shows the page. */
+export function expandAttachments(source: string): string {
+  return source.replace(ATTACHMENT, (_, tag: string, fallback: string | undefined) => {
+    const attributes = new Map(
+      [...tag.matchAll(/([\w-]+)="([^"]*)"/g)].map(([, name, value = '']) => [
+        name,
+        decodeHTMLAttribute(value),
+      ]),
+    );
+    const url = attributes.get('url') ?? attributes.get('href');
+    const caption = attributes.get('caption');
+    const label = caption ?? attributes.get('filename') ?? '';
+    if (url === undefined) return attributes.get('content') ?? (fallback || escapeText(label));
+    const kind = attributes.get('content-type')?.split('/')[0];
+    if (kind === 'image') {
+      return figure(htmlTag('img', { src: url, alt: caption ?? '' }), escapeText(caption ?? ''));
+    }
+    if (kind === 'video' || kind === 'audio') {
+      return figure(htmlTag(kind, { src: url }, ''), escapeText(caption ?? ''));
+    }
+    return htmlTag('a', { href: url }, escapeText(label || url));
+  });
+}

@@ -1,0 +1,100 @@
+import { propertyOf } from '../../errors/user-error.ts';
+import { htmlTag } from '../html/build.ts';
+import {
+  checkbox,
+  codeBlock,
+  heading,
+  listAt,
+  stringAt,
+  textWithBreaks,
+  valueAt,
+  withMarks,
+  wrapIn,
+  type RichTextFormat,
+} from './node.ts';
+
+/** The bits of a text node's `format`, from the lowest. */
+const FORMAT_BITS = [
+  'bold',
+  'italic',
+  'strikethrough',
+  'underline',
+  'code',
+  'subscript',
+  'superscript',
+  'highlight',
+];
+
+const TAGS = new Map(
+  Object.entries({ paragraph: 'p', quote: 'blockquote', table: 'table', tablerow: 'tr', mark: 'mark' }),
+);
+
+/** Lexical, as Payload stores it. */
+export const lexical: RichTextFormat = {
+  detect: (document) => Array.isArray(valueAt(document, 'root.children')),
+  render(document, onUnknown) {
+    function render(node: unknown, parent?: unknown): string {
+      const type = stringAt(node, 'type')?.replace(/^extended-/, '') ?? '';
+      const inner = renderChildren(node);
+      switch (type) {
+        case 'text':
+        case 'hashtag':
+        case 'tab':
+        case 'code-highlight': {
+          const format = Number(propertyOf(node, 'format'));
+          return withMarks(
+            textWithBreaks(stringAt(node, 'text')),
+            FORMAT_BITS.filter((_, bit) => format & (1 << bit)),
+          );
+        }
+        case 'linebreak':
+          return '<br>';
+        case 'horizontalrule':
+          return '<hr>';
+        case 'heading':
+          return heading(stringAt(node, 'tag'), inner);
+        case 'code':
+          return codeBlock(inner);
+        case 'link':
+        case 'autolink':
+          return htmlTag('a', { href: stringAt(node, 'url', 'fields.url') }, inner);
+        case 'list': {
+          const start = stringAt(node, 'start');
+          return stringAt(node, 'listType') === 'number'
+            ? htmlTag('ol', { start: start === '1' ? undefined : start }, inner)
+            : wrapIn('ul', inner);
+        }
+        case 'listitem':
+          // A nested list is stored in an item of its own, which would get a bullet and a number.
+          if (/^<[ou]l[ >]/.test(inner)) return inner;
+          return wrapIn(
+            'li',
+            (stringAt(parent, 'listType') === 'check' ? checkbox(propertyOf(node, 'checked')) : '') + inner,
+          );
+        case 'tablecell': {
+          const [colspan, rowspan] = ['colSpan', 'rowSpan'].map(
+            (name) => stringAt(node, name)?.replace(/^1$/, '') || undefined,
+          );
+          return htmlTag(propertyOf(node, 'headerState') ? 'th' : 'td', { colspan, rowspan }, inner);
+        }
+      }
+      const tag = TAGS.get(type);
+      if (tag) return wrapIn(tag, inner);
+      // Payload stores only an upload's id, unless the query joins the file.
+      const src = /^(image|upload)$/.test(type) ? stringAt(node, 'src', 'value.url') : undefined;
+      if (src) return htmlTag('img', { src, alt: stringAt(node, 'altText', 'alt', 'value.alt') });
+      onUnknown(type);
+      return `${inner || textWithBreaks(stringAt(node, 'text'))} `;
+    }
+
+    function renderChildren(node: unknown): string {
+      const children = listAt(node, 'children');
+      // In Ghost, what follows this node is for members only.
+      const paywall = children.findIndex((child) => stringAt(child, 'type') === 'paywall');
+      return (paywall < 0 ? children : children.slice(0, paywall))
+        .map((child) => render(child, node))
+        .join('');
+    }
+    return renderChildren(propertyOf(document, 'root'));
+  },
+};

@@ -1,0 +1,77 @@
+import { propertyOf } from '../../errors/user-error.ts';
+import { escapeText } from '../../text/escape.ts';
+
+/** One editor's JSON. Stored documents cannot be trusted to fit a schema, so every value is `unknown`. */
+export interface RichTextFormat {
+  detect(document: object): boolean;
+  /** Returns HTML that still has to be sanitized. */
+  render(document: object, onUnknown: (type: string) => void): string;
+}
+
+export const CHECKED = '☑ ';
+export const UNCHECKED = '☐ ';
+
+/** By the names that editors use for inline formatting. */
+const MARK_TAGS = new Map(
+  Object.entries({
+    bold: 'strong',
+    strong: 'strong',
+    italic: 'em',
+    em: 'em',
+    underline: 'u',
+    strike: 's',
+    strikethrough: 's',
+    code: 'code',
+    subscript: 'sub',
+    superscript: 'sup',
+    highlight: 'mark',
+  }),
+);
+
+export function valueAt(node: unknown, path: string): unknown {
+  return path.split('.').reduce(propertyOf, node);
+}
+
+/** The first of the dotted paths that leads to text or a number. */
+export function stringAt(node: unknown, ...paths: string[]): string | undefined {
+  const value = paths
+    .map((path) => valueAt(node, path))
+    .find((found) => typeof found === 'string' || typeof found === 'number');
+  return value === undefined ? undefined : String(value);
+}
+
+export function listAt(node: unknown, path: string): unknown[] {
+  const value = valueAt(node, path);
+  return Array.isArray(value) ? value : [];
+}
+
+export function wrapIn(tag: string, html: string): string {
+  return `<${tag}>${html}</${tag}>`;
+}
+
+export function withMarks(html: string, marks: readonly (string | undefined)[]): string {
+  return marks
+    .flatMap((mark) => MARK_TAGS.get(mark ?? '') ?? [])
+    .reduce((inner, tag) => wrapIn(tag, inner), html);
+}
+
+/** The names of an object's truthy properties, which is how Slate and Quill store marks. */
+export function flagsOf(node: unknown): string[] {
+  return [...MARK_TAGS.keys()].filter((name) => propertyOf(node, name));
+}
+
+export function textWithBreaks(text = ''): string {
+  return escapeText(text).replaceAll('\n', '<br>');
+}
+
+export function heading(level: string | undefined, html: string): string {
+  return wrapIn(`h${/[1-6]/.exec(level ?? '')?.[0] ?? '2'}`, html);
+}
+
+export function codeBlock(html: string): string {
+  return `<pre><code>${html.replaceAll('<br>', '\n')}</code></pre>`;
+}
+
+export function checkbox(checked: unknown): string {
+  return checked ? CHECKED : UNCHECKED;
+}

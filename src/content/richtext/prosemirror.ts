@@ -1,0 +1,92 @@
+import { propertyOf } from '../../errors/user-error.ts';
+import { escapeText } from '../../text/escape.ts';
+import { foldName } from '../../text/names.ts';
+import { htmlTag, linkTo } from '../html/build.ts';
+import {
+  checkbox,
+  codeBlock,
+  heading,
+  listAt,
+  stringAt,
+  textWithBreaks,
+  valueAt,
+  withMarks,
+  wrapIn,
+  type RichTextFormat,
+} from './node.ts';
+
+const TAGS = new Map(
+  Object.entries({
+    paragraph: 'p',
+    blockquote: 'blockquote',
+    bulletlist: 'ul',
+    tasklist: 'ul',
+    listitem: 'li',
+    table: 'table',
+    tablerow: 'tr',
+    details: 'details',
+    detailssummary: 'summary',
+    detailscontent: 'div',
+  }),
+);
+
+/** Tiptap and ProseMirror, which spell the same types `bulletList` and `bullet_list`. */
+export const proseMirror: RichTextFormat = {
+  detect: (document) => propertyOf(document, 'type') === 'doc',
+  render(document, onUnknown) {
+    function render(node: unknown): string {
+      const type = stringAt(node, 'type') ?? '';
+      const attribute = (...names: string[]): string | undefined =>
+        stringAt(propertyOf(node, 'attrs'), ...names);
+      const inner = listAt(node, 'content').map(renderMarked).join('');
+      const span = (name: string): string | undefined =>
+        attribute(name) === '1' ? undefined : attribute(name);
+      switch (foldName(type)) {
+        case 'doc':
+          return inner;
+        case 'text':
+          return textWithBreaks(stringAt(node, 'text'));
+        case 'hardbreak':
+          return '<br>';
+        case 'horizontalrule':
+          return '<hr>';
+        case 'heading':
+          return heading(attribute('level'), inner);
+        case 'codeblock':
+          return codeBlock(inner);
+        case 'orderedlist':
+          return htmlTag('ol', { start: span('start') ?? span('order') }, inner);
+        case 'taskitem':
+          return wrapIn('li', inner.replace(/^(<p>)?/, `$1${checkbox(valueAt(node, 'attrs.checked'))}`));
+        case 'image':
+          return htmlTag('img', { src: attribute('src'), alt: attribute('alt'), title: attribute('title') });
+        case 'youtube':
+          return wrapIn('p', linkTo(attribute('src') ?? ''));
+        case 'mention':
+          return escapeText(`@${attribute('label', 'id') ?? ''}`);
+        case 'tablecell':
+        case 'tableheader':
+          return htmlTag(
+            /cell/i.test(type) ? 'td' : 'th',
+            { colspan: span('colspan'), rowspan: span('rowspan') },
+            inner,
+          );
+      }
+      const tag = TAGS.get(foldName(type));
+      if (tag) return wrapIn(tag, inner);
+      onUnknown(type);
+      return `${inner || textWithBreaks(stringAt(node, 'text', 'attrs.label'))} `;
+    }
+
+    function renderMarked(node: unknown): string {
+      const marks = listAt(node, 'marks');
+      const html = withMarks(
+        render(node),
+        marks.map((mark) => stringAt(mark, 'type')),
+      );
+      const link = marks.find((mark) => stringAt(mark, 'type') === 'link');
+      return link ? htmlTag('a', { href: stringAt(link, 'attrs.href') }, html) : html;
+    }
+    return render(document);
+  },
+};

@@ -1,0 +1,128 @@
+import { propertyOf } from '../../errors/user-error.ts';
+import { escapeText } from '../../text/escape.ts';
+import { htmlTag } from '../html/build.ts';
+import {
+  checkbox,
+  codeBlock,
+  flagsOf,
+  heading,
+  listAt,
+  stringAt,
+  withMarks,
+  wrapIn,
+  type RichTextFormat,
+} from './node.ts';
+
+/** A Delta is flat: the line feed that ends a line carries its block format. */
+interface Line {
+  html: string;
+  format: unknown;
+}
+
+const MAX_INDENT = 8;
+
+export const quill: RichTextFormat = {
+  detect: (document) =>
+    propertyOf(operationsOf(document)[0], 'insert') !== undefined ||
+    Array.isArray(propertyOf(document, 'ops')),
+  render(document, onUnknown) {
+    const lines: Line[] = [];
+    let html = '';
+    for (const operation of operationsOf(document)) {
+      const [insert, format] = [propertyOf(operation, 'insert'), propertyOf(operation, 'attributes')];
+      const pieces =
+        typeof insert === 'string' ? insert.split('\n').map(escapeText) : [renderEmbed(insert, onUnknown)];
+      for (const [at, piece] of pieces.entries()) {
+        if (at > 0) lines.push({ html, format });
+        html = (at > 0 ? '' : html) + (piece && withFormat(piece, format));
+      }
+    }
+    return groupBy(html ? [...lines, { html, format: {} }] : lines, blockTypeOf)
+      .map(renderBlock)
+      .join('');
+  },
+};
+
+function operationsOf(document: object): unknown[] {
+  return Array.isArray(document) ? document : listAt(document, 'ops');
+}
+
+function withFormat(text: string, format: unknown): string {
+  const script = stringAt(format, 'script');
+  const html = withMarks(text, [...flagsOf(format), script && `${script}script`]);
+  const href = stringAt(format, 'link');
+  return href === undefined ? html : htmlTag('a', { href }, html);
+}
+
+function renderEmbed(embed: unknown, onUnknown: (type: string) => void): string {
+  const [type = ''] = Object.keys(embed ?? {});
+  const value = stringAt(embed, type, `${type}.url`, `${type}.value`, `${type}.text`) ?? '';
+  if (type === 'image') return htmlTag('img', { src: value });
+  if (type === 'video') return htmlTag('iframe', { src: value }, '');
+  if (type === 'divider') return '<hr>';
+  if (type !== 'formula') onUnknown(type);
+  return escapeText(value);
+}
+
+function blockTypeOf({ format }: Line): string {
+  return ['list', 'code-block', 'blockquote', 'table'].find((name) => propertyOf(format, name)) ?? '';
+}
+
+function renderBlock(lines: Line[]): string {
+  const paragraphs = (some: Line[]): string =>
+    some
+      .map(({ html, format }) =>
+        propertyOf(format, 'header') ? heading(stringAt(format, 'header'), html) : html && wrapIn('p', html),
+      )
+      .join('');
+  switch (lines[0] && blockTypeOf(lines[0])) {
+    case 'list':
+      return renderList(lines, 0);
+    case 'code-block':
+      return codeBlock(lines.map(({ html }) => html).join('\n'));
+    case 'blockquote':
+      return wrapIn('blockquote', paragraphs(lines));
+    case 'table': {
+      const rows = groupBy(lines, ({ format }) => stringAt(format, 'table'));
+      return wrapIn(
+        'table',
+        rows.map((cells) => wrapIn('tr', cells.map(({ html }) => wrapIn('td', html)).join(''))).join(''),
+      );
+    }
+    default:
+      return paragraphs(lines);
+  }
+}
+
+function renderList(lines: Line[], depth: number): string {
+  const items: { line: Line; nested: Line[] }[] = [];
+  for (const line of lines) {
+    const parent =
+      depth < MAX_INDENT && Number(propertyOf(line.format, 'indent')) > depth ? items.at(-1) : undefined;
+    if (parent) parent.nested.push(line);
+    else items.push({ line, nested: [] });
+  }
+  const tagOf = ({ line }: { line: Line }): string =>
+    stringAt(line.format, 'list') === 'ordered' ? 'ol' : 'ul';
+  const renderItem = ({ line: { html, format }, nested }: (typeof items)[number]): string => {
+    const kind = stringAt(format, 'list') ?? '';
+    return wrapIn(
+      'li',
+      (kind.endsWith('checked') ? checkbox(kind === 'checked') : '') + html + renderList(nested, depth + 1),
+    );
+  };
+  return groupBy(items, tagOf)
+    .map((group) => wrapIn(tagOf(group[0]), group.map(renderItem).join('')))
+    .join('');
+}
+
+/** Groups consecutive values that have the same key. */
+function groupBy<T>(values: T[], keyOf: (value: T) => unknown): [T, ...T[]][] {
+  const groups: [T, ...T[]][] = [];
+  for (const value of values) {
+    const last = groups.at(-1);
+    if (last && keyOf(last[0]) === keyOf(value)) last.push(value);
+    else groups.push([value]);
+  }
+  return groups;
+}

@@ -1,0 +1,66 @@
+import { MARKUPS } from '../../content/markups.ts';
+import { keysOf } from '../../text/names.ts';
+import { comment, withoutVariables, yamlLines } from '../yaml-text.ts';
+import type { Draft } from './draft.ts';
+import { conditionsOf, questionsOf, type Question } from './visibility/finding.ts';
+
+/** The text of a profile. `variable` is the environment variable that has the database URL. */
+export function renderDraft(draft: Draft, variable: string, hasRows: boolean): string {
+  const { table, channel, item, markup } = draft;
+  const review = questionsOf(draft.findings).map(describeQuestion);
+  const isComplete = channel.title && channel.link && channel.description;
+  const section = (explanation: string, keys: Record<string, unknown>): string =>
+    `${comment(explanation)}\n${yamlLines(keys)}`;
+  return [
+    section(
+      `Drafted from the table ${table.fullName}.${isComplete ? '' : '\nFill in the title, the link to your site, and the description.'}`,
+      {
+        title: withoutVariables(channel.title ?? table.name),
+        link: withoutVariables(channel.link ?? 'https://example.org/'),
+        description: withoutVariables(
+          channel.description ?? `The newest from ${channel.title ?? table.name}`,
+        ),
+        language: channel.language,
+      },
+    ),
+    review.length > 0 &&
+      section('The feed is not built until you answer these questions and delete this key.', { review }),
+    section('The URL is in .env. Prefer an account that can only SELECT.', { database: `\${${variable}}` }),
+    section('Each column fills the field of its name. Everything that this returns is public.', {
+      query: queryOf(draft),
+    }),
+    section(
+      `${draft.guessesLink ? "Correct item.link to an item's URL. A relative one is resolved against link.\n" : ''}Readers identify items by the guid. Once the feed is live, never change it.`,
+      { item },
+    ),
+    Object.keys(markup).length > 0
+      ? section(`What each column holds: ${keysOf(MARKUPS).join(', ')}.`, { markup })
+      : comment(
+          `What each column holds: ${keysOf(MARKUPS).join(', ')}.\nmarkup: { title: text, summary: html, content: html }`,
+        ),
+    hasRows && section('Keep the live feed if the query suddenly returns nothing.', { minItems: 1 }),
+    comment('The time zone of dates that have none.\ntimezone: UTC'),
+  ]
+    .filter(Boolean)
+    .join('\n\n');
+}
+
+export function describeQuestion({ text, suggestion, choice }: Question): string {
+  if (suggestion === undefined) return text;
+  return `${text}\n${choice ? 'Add this to the WHERE clause, with the right values' : 'To leave those rows out, add this to the WHERE clause'}: ${suggestion}`;
+}
+
+function queryOf({ table, select, findings, order, limit }: Draft): string {
+  const conditions = conditionsOf(findings);
+  const selected = select.map(
+    ({ alias, expression }) =>
+      `  ${expression}${expression === table.quote({ name: alias }) ? '' : ` as ${alias}`}`,
+  );
+  return [
+    `select\n${selected.join(',\n') || "  '' as title"}`,
+    `from ${table.sql}`,
+    ...(conditions.length > 0 ? [`where ${conditions.join('\n  and ')}`] : []),
+    ...(order.length > 0 ? [`order by ${order.join(', ')}`] : []),
+    `limit ${limit}\n`,
+  ].join('\n');
+}

@@ -1,0 +1,48 @@
+import type { Column } from '../../../database/catalog.ts';
+import type { Table } from '../schema/table.ts';
+import { eventOf, timeConditions } from '../schema/times.ts';
+import { oneOf } from '../schema/words.ts';
+import type { Filter } from './finding.ts';
+
+const REMOVAL =
+  /(delet(e|ed|ion)|removed|trashed|hidden|archived|discarded|unpublished|withdrawn|retracted|revoked|blocked|disabled|deactivated|rejected|redacted)$/;
+const ACCESS_REMOVAL = /(suspended|banned|silenced)$/;
+const PUBLICATION = oneOf('(first_)?publish(ed)? pub publication approved released posted');
+const START =
+  oneOf(`publish(ed)?_?(up|from|start|after) go_?live (available|visible|valid|show|display|active|live)_?(from|after|start)
+  start_?publi[a-z]+ publication_start embargo(ed)?(_until|_end)? scheduled?(_for|_publish)?`);
+const END =
+  oneOf(`expir[a-z]* publish(ed)?_?(down|until|to|end) unpublish (available|visible|valid|show|display|active)_?(until|to|till|end)
+  (end|stop)_?publi[a-z]+ publication_end archive`);
+/** In these tables, a start and an end describe the subject, and not when it is shown. */
+const EVENT_TABLE =
+  /event|meeting|session|course|concert|show|appointment|project|season|trip|match|incident|maintenance/;
+
+/**
+ * Filters on publication, deletion, start and expiry dates. `itemDate` is the column that dates the feed's items,
+ * for which `future: hold` already does the comparison with the present.
+ */
+export async function judgeDate(
+  table: Table,
+  column: Column,
+  itemDate: Column | undefined,
+): Promise<Filter | undefined> {
+  const event = eventOf(table.baseName(column));
+  const isWindow = itemDate !== undefined && !EVENT_TABLE.test(table.name.toLowerCase());
+  // Next to `published_at`, `publish_at` is an optional schedule.
+  const isSchedule =
+    event === 'publish' &&
+    table.columns.some((other) => other !== column && /published_?(at|on|date)/i.test(other.name));
+  const starts = START.test(event) || isSchedule || (isWindow && /^(starts?|begins?)$/.test(event));
+  const ends = END.test(event) || (isWindow && /^(ends?|stop)$/.test(event));
+  const isRemoval = REMOVAL.test(event) || ACCESS_REMOVAL.test(event);
+  const time =
+    (starts || ends || isRemoval || PUBLICATION.test(event)) && (await timeConditions(table, column));
+  if (!time) return undefined;
+
+  let condition = column === itemDate ? time.isSet : `${time.isSet} and ${time.isPast}`;
+  if (starts) condition = `(${time.isUnset} or ${time.isPast})`;
+  else if (ends) condition = `(${time.isUnset} or ${time.isFuture})`;
+  else if (isRemoval) condition = time.isUnset;
+  return { condition, isAccess: ACCESS_REMOVAL.test(event) };
+}

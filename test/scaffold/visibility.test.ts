@@ -1,0 +1,114 @@
+import { createDatabase, draftAndBuild } from '../support/draft.ts';
+import { describeOn, postgres, TEST_ENGINES } from '../support/engines.ts';
+import { querying } from '../support/query.ts';
+
+// Each schema is one way in which applications mark unpublished rows. The table is always `entries`.
+
+const FILTERED = {
+  'flags of any name': `create table entries (id integer, title text, login_required boolean, "isConfidential" boolean, comments_disabled boolean, featured boolean);
+    insert into entries values (1, 'Public', false, false, true, true), (2, 'PRIVATE', true, false, false, false), (3, 'PRIVATE', false, true, false, false)`,
+  'a column that only its values give away': `create table entries (id integer, title text, flavor varchar(30), color varchar(9));
+    insert into entries values (1, 'Public', 'regular', 'red'), (2, 'PRIVATE', 'private_message', 'blue')`,
+  'dates that are empty text or 0 when unset': `create table entries (id integer, title text, published_at varchar(30), deleted_unix integer);
+    insert into entries values (1, 'Public', '2024-01-01', 0), (2, 'PRIVATE', '', 0), (3, 'PRIVATE', '2024-01-01', 1704067200)`,
+  'a placeholder date': `create table entries (id integer, title text, published_at timestamp not null);
+    insert into entries values (1, 'Public', '2024-01-01'), (2, 'PRIVATE', '1970-01-01')`,
+  'start and expiry dates': `create table entries (id integer, title text, created timestamp, publish_up timestamp, expires_at timestamp, endtime bigint);
+    insert into entries values (1, 'Public', '2024-01-01', '2024-01-01', '2999-01-01', 0), (2, 'PRIVATE', '2024-01-01', '2999-01-01', null, 0),
+      (3, 'PRIVATE', '2024-01-01', null, '2024-01-02', 0), (4, 'PRIVATE', '2024-01-01', null, null, 1704067200)`,
+  'a private parent and grandparent, found by their names': `create table organizations (id integer, visibility varchar(9));
+    create table repositories (id integer, org_id integer, is_private boolean);
+    create table entries (id integer, repo_id integer, title text, created_unix integer);
+    insert into organizations values (1, 'public'), (2, 'limited');
+    insert into repositories values (1, 1, false), (2, 1, true), (3, 2, false);
+    insert into entries values (1, 1, 'Public', 1704067200), (2, 2, 'PRIVATE', 1704067200), (3, 3, 'PRIVATE', 1704067200)`,
+  'a declared foreign key to a parent with a password': `create table boards (board_id integer primary key, board_password varchar(9));
+    create table entries (entry_id integer, entry_subject text, place integer, foreign key (place) references boards (board_id));
+    insert into boards values (1, ''), (2, 'x'); insert into entries values (1, 'Public', 1), (2, 'PRIVATE', 2)`,
+  'a restriction that pages inherit': `create table entries (id integer, path varchar(20), depth integer, title text, draft_title text, live boolean, has_unpublished_changes boolean);
+    create table entryviewrestriction (id integer, entry_id integer);
+    insert into entries values (1, '01', 1, 'Public', 'PRIVATE', true, true), (2, '02', 1, 'PRIVATE', '', true, false), (3, '0201', 2, 'PRIVATE', '', true, false);
+    insert into entryviewrestriction values (1, 2)`,
+  'a restricted tag': `create table entries (id integer, title text); create table tags (id integer, name text, is_restricted boolean);
+    create table entry_tag (entry_id integer, tag_id integer);
+    insert into entries values (1, 'Public'), (2, 'PRIVATE'); insert into tags values (1, 'Open', false), (2, 'PRIVATE', true);
+    insert into entry_tag values (1, 1), (2, 1), (2, 2)`,
+  'a table of states': `create table statuses (id integer, name varchar(20)); create table entries (id integer, title text, status_id integer);
+    insert into statuses values (1, 'Draft'), (2, 'Published'); insert into entries values (1, 'Public', 2), (2, 'PRIVATE', 1)`,
+  'a private account': `create table users (id integer, name text, status integer, is_private boolean); create table entries (id integer, title text, user_id integer);
+    insert into users values (1, 'Desk', 3, false), (2, 'PRIVATE', 4, true); insert into entries values (1, 'Public', 1), (2, 'PRIVATE', 2)`,
+};
+
+const ASKED = [
+  [
+    'a numeric visibility',
+    /entries.visibility .* 0 \(2 rows\), 3 \(1 row\)[^]*visibility. = 0/,
+    `create table entries (id integer, title text, visibility integer); insert into entries values (1, 'a', 0), (2, 'b', 0), (3, 'PRIVATE', 3)`,
+  ],
+  [
+    'a numeric type',
+    /entries.entry_type/,
+    `create table entries (id integer, title text, entry_type integer); insert into entries values (1, 'a', 1), (2, 'PRIVATE', 4)`,
+  ],
+  [
+    'a parent’s access level',
+    /categories.access[^]*catid. in \(select/,
+    `create table categories (id integer, access integer); create table entries (id integer, title text, catid integer);
+     insert into categories values (1, 2); insert into entries values (1, 'PRIVATE', 1)`,
+  ],
+  [
+    'a category named Internal',
+    /categories.name .*Internal/,
+    `create table categories (id integer, name varchar(20)); create table entries (id integer, title text, category_id integer);
+     insert into categories values (1, 'Soil'), (2, 'Internal'); insert into entries values (1, 'PRIVATE', 2)`,
+  ],
+  [
+    'a polymorphic table of permissions',
+    /permissions.entity_id refers to 1 row/,
+    `create table entries (id integer, title text); create table permissions (entity_id integer, entity_type varchar(20));
+     insert into entries values (1, 'a'), (2, 'PRIVATE'); insert into permissions values (2, 'entry'), (1, 'book')`,
+  ],
+];
+
+describeOn(TEST_ENGINES, (engine) => {
+  test.each(Object.entries(FILTERED))('init filters on %s, and asks nothing', async (_, sql) => {
+    const { review, values, profile } = await draftAndBuild(await createDatabase(engine, sql), 'entries');
+    expect([review, values('title'), profile.minItems]).toEqual([[], ['Public'], 1]);
+  });
+
+  test.each(ASKED)(
+    'init asks one question about %s, with a condition that runs',
+    async (_, question, sql) => {
+      const url = await createDatabase(engine, sql);
+      const { review } = await draftAndBuild(url, 'entries');
+      expect(review).toEqual([expect.stringMatching(question)]);
+      const { columns } = await querying(url)(
+        `select id from entries where ${/WHERE clause[^:]*: ([^]*)/.exec(review[0])[1]}`,
+      );
+      expect(columns).toEqual(['id']);
+    },
+  );
+});
+
+describeOn([postgres], () => {
+  test('row-level security is a question for the owner, and the named cause of an empty feed', async () => {
+    const url = await createDatabase(
+      postgres,
+      `create role site_anon; create role locked_out login password 'x';
+      create table entries (id integer, title text, team integer); insert into entries values (1, 'Public', null), (2, 'PRIVATE', 1);
+      alter table entries enable row level security; create policy open on entries for select to site_anon using (team is null);
+      grant select on entries to site_anon, locked_out`,
+    );
+    const [question] = (await draftAndBuild(url, 'entries')).review;
+    expect(question).toMatch(/bypasses it[^]*roles: site_anon[^]*team IS NULL/);
+    expect((await draftAndBuild(url + /\?options=\S+/.exec(question)[0], 'entries')).values('title')).toEqual(
+      ['Public'],
+    );
+
+    const { review, project } = await draftAndBuild(url.replace('admin', 'locked_out:x'), 'entries');
+    expect(review[0]).toMatch(/row-level security.*sees no rows/);
+    expect((await project.report(['check'])).feed.entries.notices[0].message).toContain(
+      'row-level security applies',
+    );
+  });
+});
