@@ -12,6 +12,7 @@ const EXTERNAL = [
   '@photostructure/sqlite',
   'chokidar',
   'markdown-it',
+  'markdown-it-footnote',
   'mysql2',
   'node-cron',
   'pg-native',

@@ -2,8 +2,9 @@ import { existsSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import type { Diagnostic } from '../errors/diagnostic.ts';
 import { displayPath } from '../errors/file-error.ts';
-import { propertyOf, quote, UserError, type SourceLocation } from '../errors/user-error.ts';
+import { quote, UserError, type SourceLocation } from '../errors/user-error.ts';
 import { cleanText } from '../text/clean.ts';
+import { valueAt } from '../text/json.ts';
 import { webUrl } from '../text/url.ts';
 import { parseEnvFile, type Environment } from './env-file.ts';
 import { OPTIONS, type Option, type OptionName, type OptionValues } from './options.ts';
@@ -64,7 +65,7 @@ export function loadSettings(overrides: OptionValues): Settings {
 
   const publish = typeof keys.publish === 'string' ? { url: keys.publish } : (keys.publish ?? {});
   const fromFile = (key: string): Setting | undefined => {
-    const value = key.split('.').reduce<unknown>(propertyOf, { ...keys, publish });
+    const value = valueAt({ ...keys, publish }, key);
     const text = typeof value === 'string' || typeof value === 'number' ? String(value).trim() : '';
     return text ? { text, location: origins.locationOf(key) } : undefined;
   };

@@ -3,21 +3,22 @@ import { quote, UserError, type SourceLocation } from '../errors/user-error.ts';
 const known = new Set(['UTC']);
 
 export function checkTimezone(zone: string, location?: SourceLocation): string {
-  if (!known.has(zone) && !isNamedZone(zone)) {
+  if (!isTimezone(zone)) {
     throw new UserError(`${quote(zone)} is not a time zone.`, {
       location,
       hint: 'Use an IANA name, such as Europe/Berlin, America/New_York or UTC.',
     });
   }
-  known.add(zone);
   return zone;
 }
 
-function isNamedZone(zone: string): boolean {
+export function isTimezone(zone: string): boolean {
+  if (known.has(zone)) return true;
   // Newer Nodes accept "+02:00", which PostgreSQL would read with the opposite sign.
   if (!/^[A-Za-z][\w/+-]*$/.test(zone)) return false;
   try {
     new Intl.DateTimeFormat('en-US', { timeZone: zone });
+    known.add(zone);
     return true;
   } catch {
     return false;

@@ -2,7 +2,8 @@
 export const GHOST_URL = '__GHOST_URL__';
 
 /** A block that is never closed extends to the end, so that a mistake cannot publish it. */
-const GATED_BLOCK = /<!--\s*kg-gated-block:begin([^>]*)-->([^]*?)(?:<!--\s*kg-gated-block:end\s*-->|$)/g;
+const GATED_BLOCK =
+  /<!--\s*kg-gated-block:begin([^]*?)(?:-->|$)([^]*?)(?:<!--\s*kg-gated-block:end\s*-->|$)/g;
 
 /** Gives the HTML that Ghost shows to a visitor who is not signed in. */
 export function expandGhostHtml(source: string, site: string): string {

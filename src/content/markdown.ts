@@ -1,9 +1,40 @@
-import MarkdownIt from 'markdown-it';
+import MarkdownIt, { type StateCore } from 'markdown-it';
+import footnotes from 'markdown-it-footnote';
+import { formatSize, LIMITS } from '../errors/limits.ts';
+import { UserError } from '../errors/user-error.ts';
 import { xmlSafe } from '../text/clean.ts';
+import { checkbox } from './html/build.ts';
 import { processHtml } from './html/sanitize.ts';
 import type { Renderer } from './markups.ts';
 
-const markdown = new MarkdownIt({ html: true });
+/** It must start with a key, since a document may also start with a horizontal rule. */
+const FRONT_MATTER =
+  /^(?:---[ \t]*\n(?=(?:#.*\n)*["']?[\w-][\w -]*["']?:)[^]*?\n(?:---|\.\.\.)|\+\+\+\n[^]*?\n\+\+\+)[ \t]*(?:\n|$)/;
 
-export const renderMarkdown: Renderer = (source, options) =>
-  processHtml(xmlSafe(markdown.render(source)).trim(), options);
+// GitHub Flavored Markdown.
+const markdown = new MarkdownIt({ html: true, linkify: true }).use(footnotes).disable('footnote_inline');
+// Fuzzy links would also match file names such as README.md.
+markdown.linkify.set({ fuzzyLink: false, fuzzyEmail: true }).add('www.', {
+  validate: (text, at) =>
+    /^[\w-]+(\.[\w-]+)+([/?#][^\s<]*[^\s<?!.,:;*_~)'"])?\/?/.exec(text.slice(at, at + 2000))?.[0].length ?? 0,
+  normalize(match) {
+    match.url = `http://${match.url}`;
+  },
+});
+markdown.core.ruler.before('inline', 'task_lists', markTasks);
+
+export const renderMarkdown: Renderer = (source, options) => {
+  if (source.length > LIMITS.markdownBytes) {
+    throw new UserError(`Its Markdown is over the limit of ${formatSize(LIMITS.markdownBytes)}.`, {
+      hint: 'Shorten the value in the query, or leave its row out.',
+    });
+  }
+  return processHtml(xmlSafe(markdown.render(source.replace(FRONT_MATTER, ''))).trim(), options);
+};
+
+function markTasks({ tokens }: StateCore): void {
+  for (const [at, token] of tokens.entries()) {
+    if (token.type !== 'inline' || tokens[at - 2]?.type !== 'list_item_open') continue;
+    token.content = token.content.replace(/^\[([ xX])\]\s/, (_, state) => checkbox(state !== ' '));
+  }
+}

@@ -3,6 +3,7 @@ import { expandAttachments } from './action-text.ts';
 import { expandGhostHtml } from './ghost.ts';
 import { processHtml, type HtmlOptions, type ProcessedHtml } from './html/sanitize.ts';
 import { renderRichText } from './richtext/richtext.ts';
+import { expandShortcodes } from './shortcodes.ts';
 import { addParagraphs } from './wordpress.ts';
 
 /** Turns a column's text, in whatever markup it holds, into HTML and plain text. */
@@ -13,7 +14,8 @@ export const MARKUPS = {
   text: (): Renderer => renderText,
   html: (): Renderer => processHtml,
   markdown: async (): Promise<Renderer> => (await import('./markdown.ts')).renderMarkdown,
-  wordpress: (): Renderer => (source, options) => processHtml(addParagraphs(source), options),
+  wordpress: (): Renderer => (source, options) =>
+    processHtml(addParagraphs(expandShortcodes(source)), options),
   richtext: (): Renderer => renderRichText,
   ghost: (): Renderer => (source, options) =>
     processHtml(expandGhostHtml(source, options.site ?? ''), options),

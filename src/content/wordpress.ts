@@ -13,7 +13,7 @@ export function addParagraphs(source: string): string {
   if (source.includes('<!-- wp:')) return source;
   // Clean text holds no NUL, so NUL can replace the line breaks that must be preserved.
   return source
-    .replace(/\[\/?caption\b[^[\]]*\]/g, '')
+
     .replace(KEEPS_ITS_LINES, (markup) => markup.replaceAll('\n', '\0'))
     .split(/\n\s*\n/)
     .map((block) => block.trim())

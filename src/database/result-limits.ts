@@ -1,5 +1,6 @@
 import { count, formatSize, LIMITS } from '../errors/limits.ts';
 import { quote } from '../errors/user-error.ts';
+import { isTextBytes } from '../text/decode.ts';
 import { QueryError, type Batch } from './session.ts';
 
 const SIZE_HINT = 'Leave the column out of the query, or shorten it there.';
@@ -14,6 +15,7 @@ export function oversizedRow(): QueryError {
 export function sizeOf(value: unknown): number {
   if (typeof value === 'string') return Buffer.byteLength(value);
   if (value instanceof Uint8Array) return value.length;
+  if (isTextBytes(value)) return value.textBytes.length;
   return Array.isArray(value) ? value.reduce((sum: number, each) => sum + sizeOf(each), 0) : 8;
 }
 

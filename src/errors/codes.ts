@@ -36,6 +36,8 @@ export const NOTICE_CODES = [
   'by-position',
   'large-feed',
   'link-base',
+  'markup',
+  'mojibake',
   'no-rows',
   'oldest-first',
   'orphan',

@@ -13,6 +13,8 @@ export const LIMITS = {
   fileBytes: 256 * MB,
   splitFiles: 50_000,
   htmlDepth: 256,
+  htmlElements: 200_000,
+  markdownBytes: MB,
 } as const;
 
 export function formatSize(bytes: number): string {

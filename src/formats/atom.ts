@@ -100,7 +100,7 @@ function entry(item: Item, feed: FeedModel, feedUpdated: number): XmlElement {
     link('alternate', item.link),
     textElement('published', item.date === undefined ? undefined : isoTime(item.date)),
     textElement('updated', isoTime(item.updated ?? item.date ?? feedUpdated)),
-    item.author && author(item.author),
+    ...item.authors.map(author),
     ...item.categories.map(category),
     html('summary', summary),
     html('content', content),

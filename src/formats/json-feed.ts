@@ -34,7 +34,7 @@ function header({ marker, channel, selfUrl, podcast }: FeedModel): Record<string
     feed_url: selfUrl,
     description: channel.description,
     icon: channel.image ?? podcast?.image,
-    authors: authors(channel.author),
+    authors: authors(channel.author ? [channel.author] : []),
     language: channel.language,
     expired: podcast?.complete || undefined,
     hubs: channel.hub && [{ type: 'WebSub', url: channel.hub }],
@@ -55,7 +55,7 @@ function entry(item: Item): Record<string, unknown> {
     image: item.image,
     date_published: date === undefined ? undefined : isoTime(date),
     date_modified: updated === undefined ? undefined : isoTime(updated),
-    authors: authors(item.author),
+    authors: authors(item.authors),
     tags: item.categories.length > 0 ? item.categories : undefined,
     attachments: enclosure && [
       {
@@ -68,8 +68,10 @@ function entry(item: Item): Record<string, unknown> {
   };
 }
 
-function authors(person: Person | undefined): { name?: string; url?: string }[] | undefined {
-  return person && [{ name: person.name, url: person.email && `mailto:${person.email}` }];
+function authors(people: readonly Person[]): { name?: string; url?: string }[] | undefined {
+  return people.length === 0
+    ? undefined
+    : people.map(({ name, email }) => ({ name, url: email && `mailto:${email}` }));
 }
 
 function parseJsonFeed(json: string): FeedContents {

@@ -18,6 +18,7 @@ import { RowReader } from './row-reader.ts';
 import { Splitter, type Section } from './split.ts';
 import { parseItemTemplates } from './templates/parse-item-keys.ts';
 import type { ParsedTemplate } from './templates/template.ts';
+import { TextChecker } from './text-checker.ts';
 
 /** The items that one query produced. */
 export interface Collection {
@@ -43,6 +44,7 @@ export class Collector {
   readonly #combined: ItemBuffer | undefined;
   readonly #sectionItems: Item[] = [];
   readonly #episodeChecker = new EpisodeChecker();
+  readonly #textChecker = new TextChecker();
   #reader: RowReader | undefined;
   #splitter: Splitter | undefined;
   #held = 0;
@@ -91,6 +93,7 @@ export class Collector {
           ...reader.binding.diagnostics,
           ...checkLinks(reader),
           ...checkOrder(this.#profile, items, this.#now),
+          ...this.#textChecker.markupNotices(this.#profile),
           ...reader.diagnostics.list(),
         ]
       : [];
@@ -155,6 +158,8 @@ export class Collector {
       this.#unusable += 1;
       return;
     }
+    if (item.updated !== undefined && item.updated > this.#now) item.updated = undefined;
+    this.#textChecker.check(item, reader);
     if (this.#profile.podcast) this.#episodeChecker.check(item, reader);
     combined?.add(item);
     if (!this.#combined) this.#sectionItems.push(item);

@@ -1,4 +1,4 @@
-import { webUrl } from '../text/url.ts';
+import { strictUrl, webUrl } from '../text/url.ts';
 import type { Item } from './item.ts';
 import type { RowReader } from './row-reader.ts';
 import { fillStrictly } from './templates/template.ts';
@@ -23,7 +23,9 @@ export function readIdentity(reader: RowReader): Identity | undefined {
     reader.warn('missing-guid', 'Left out: NULL where the guid needs a value', fields.guid ? 'guid' : 'id');
     return undefined;
   }
-  return { guid, link, isPermaLink: isPermaLink(guid, link, reader) };
+  // The default guid is the link before this encoding, so that it stays as subscribers have it.
+  const validLink = link && strictUrl(link);
+  return { guid, link: validLink, isPermaLink: isPermaLink(guid, validLink, reader) };
 }
 
 function isPermaLink(guid: string, link: string | undefined, reader: RowReader): boolean {

@@ -15,7 +15,7 @@ export interface Item {
   excerpt?: string;
   date?: number;
   updated?: number;
-  author?: Person;
+  authors: Person[];
   categories: string[];
   image?: string;
   comments?: string;

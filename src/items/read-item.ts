@@ -1,8 +1,8 @@
 import { EXCERPT_LENGTH, excerptOf } from '../content/excerpt.ts';
 import type { ProcessedHtml } from '../content/html/sanitize.ts';
 import type { Renderer } from '../content/markups.ts';
+import { UserError } from '../errors/user-error.ts';
 import { parsePerson } from '../text/person.ts';
-import { cellList } from './columns/cell.ts';
 import type { ItemProperty } from './columns/fields.ts';
 import { readEpisode } from './episode.ts';
 import type { Identity } from './identity.ts';
@@ -10,7 +10,6 @@ import type { Item } from './item.ts';
 import { readEnclosure } from './media.ts';
 import type { RowReader } from './row-reader.ts';
 import { fillItemElements } from './templates/fill-elements.ts';
-import { fillText, soleColumn } from './templates/template.ts';
 
 export type Renderers = Record<'title' | 'summary' | 'content', Renderer>;
 
@@ -24,7 +23,7 @@ export function readItem(
   const { profile, binding, row } = reader;
   const { title, summary, content, excerpt } = readTexts(
     reader,
-    identity.link ?? profile.channel.link,
+    profile.contentBaseUrl ?? identity.link ?? profile.channel.link,
     renderers,
   );
   const enclosure = readEnclosure(reader);
@@ -36,7 +35,7 @@ export function readItem(
     reader.warn('podcast-incomplete', `Left out: an episode needs ${enclosure ? 'a title' : 'an enclosure'}`);
     return undefined;
   }
-  const author = reader.text('author');
+  const updated = reader.date('updated');
   return {
     guid: identity.guid,
     isPermaLink: identity.isPermaLink,
@@ -46,8 +45,8 @@ export function readItem(
     content,
     excerpt,
     date,
-    updated: reader.date('updated'),
-    author: author === undefined ? undefined : parsePerson(author),
+    updated: updated !== undefined && updated >= (date ?? updated) ? updated : undefined,
+    authors: binding.fields.author ? [...new Set(reader.names(binding.fields.author))].map(parsePerson) : [],
     categories: readCategories(reader),
     image: reader.url('image'),
     comments: reader.url('comments'),
@@ -69,12 +68,13 @@ function readTexts(
     textLength: number,
   ): ProcessedHtml | undefined => {
     if (source === undefined) return undefined;
-    const rendered = renderers[field](source, {
-      base,
-      site: reader.profile.channel.link,
-      sanitize,
-      textLength,
-    });
+    let rendered: ProcessedHtml;
+    try {
+      rendered = renderers[field](source, { base, site: reader.profile.channel.link, sanitize, textLength });
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      throw new UserError(`Cannot render ${reader.where(field)}. ${error.message}`, error.details);
+    }
     const [unknown] = rendered.unknown ?? [];
     if (unknown !== undefined) {
       reader.warn(
@@ -101,13 +101,9 @@ function readTexts(
   };
 }
 
-function readCategories({ binding, row }: RowReader): string[] {
-  if (binding.categories.length === 0) return [];
-  const lists = binding.categories.map((template) => {
-    const column = soleColumn(template);
-    const value = column === undefined ? fillText(template, row) : row[column];
-    // JSON's own null, which programs store for an empty list.
-    return value === 'null' ? [] : cellList(value, ',');
-  });
-  return [...new Set(lists.flat())];
+function readCategories(reader: RowReader): string[] {
+  const templates = reader.binding.categories;
+  return templates.length === 0
+    ? []
+    : [...new Set(templates.flatMap((template) => reader.names(template, ',')))];
 }

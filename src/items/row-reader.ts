@@ -2,13 +2,13 @@ import type { Profile } from '../config/profile/profile.ts';
 import type { DiagnosticCode } from '../errors/codes.ts';
 import { RowDiagnostics } from '../errors/diagnostic.ts';
 import { quote } from '../errors/user-error.ts';
-import { webUrl } from '../text/url.ts';
+import { strictUrl, webUrl } from '../text/url.ts';
 import type { Binding } from './columns/binding.ts';
-import type { Row } from './columns/cell.ts';
+import { displayText, idOrText, nameList, type Row } from './columns/cell.ts';
 import type { Field } from './columns/fields.ts';
 import { parseDate } from './dates/parse-date.ts';
 import { fillUrl } from './templates/fill-url.ts';
-import { escapeInsideTag, fillText, soleColumn } from './templates/template.ts';
+import { escapeInsideTag, fillText, soleColumn, type Template } from './templates/template.ts';
 
 /** Reads the fields of one row after another, and notes the values that it cannot use. */
 export class RowReader {
@@ -19,7 +19,12 @@ export class RowReader {
   /** Counted from 1. */
   rowNumber = 0;
 
+  /** The columns that are part of the id, guid or link. */
+  readonly #idColumns: ReadonlySet<unknown>;
+
   constructor(profile: Profile, binding: Binding) {
+    const { id = [], guid = [], link = [] } = binding.fields;
+    this.#idColumns = new Set([...id, ...guid, ...link]);
     this.profile = profile;
     this.binding = binding;
   }
@@ -29,16 +34,29 @@ export class RowReader {
     this.rowNumber += 1;
   }
 
+  readonly #read = (column: number): string | undefined =>
+    (this.#idColumns.has(column) ? idOrText : displayText)(this.row[column]);
+
+  /** The tags or authors that a template gives. */
+  names(template: Template, separator?: string): string[] {
+    const column = soleColumn(template);
+    return nameList(column === undefined ? fillText(template, this.#read) : this.row[column], separator);
+  }
+
   text(field: Field): string | undefined {
     const template = this.binding.fields[field];
-    return template && fillText(template, this.row);
+    return template && fillText(template, this.#read);
   }
 
   /** As `text`, for a field whose template may hold HTML. */
   markup(field: 'summary' | 'content'): string | undefined {
     const template = this.binding.fields[field];
     if (!template) return undefined;
-    return fillText(template, this.row, this.profile.markup[field] === 'text' ? undefined : escapeInsideTag);
+    return fillText(
+      template,
+      this.#read,
+      this.profile.markup[field] === 'text' ? undefined : escapeInsideTag,
+    );
   }
 
   /** The URL as the row gives it, before it is resolved or checked. */
@@ -53,7 +71,7 @@ export class RowReader {
     if (raw !== undefined && url === undefined) {
       this.warn('bad-url', `${field} is not an http or https URL, and was left out`, field, raw);
     }
-    return url;
+    return url && strictUrl(url);
   }
 
   /** A field that `parse` must understand. `wanted` says what it should be, for the warning. */

@@ -1,7 +1,7 @@
 import type { Split } from '../config/profile/profile.ts';
 import { count, LIMITS } from '../errors/limits.ts';
 import { quote, UserError, withLocation } from '../errors/user-error.ts';
-import { cellList } from './columns/cell.ts';
+import { cellList, nameOf } from './columns/cell.ts';
 import { ItemBuffer } from './item-buffer.ts';
 import type { Item } from './item.ts';
 import type { RowReader } from './row-reader.ts';
@@ -58,7 +58,7 @@ export class Splitter {
         known ?? {
           slug,
           value,
-          title: fillText(this.#title, [value]) ?? value,
+          title: fillText(this.#title, () => nameOf(value) ?? slug) ?? value,
           buffer: new ItemBuffer(profile.limit),
         },
       );

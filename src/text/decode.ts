@@ -1,3 +1,5 @@
+import { propertyOf } from '../errors/user-error.ts';
+
 export interface Decoded {
   text: string;
   /** The bytes were not Unicode, and were read as Windows-1252. */
@@ -10,6 +12,10 @@ const strictUtf8 = new TextDecoder('utf-8', { fatal: true });
 export function decode(bytes: Uint8Array): Decoded {
   const utf16 = utf16Order(bytes);
   if (utf16) return { text: decodeAs(utf16, bytes), guessed: false };
+  return decodeUtf8(bytes);
+}
+
+export function decodeUtf8(bytes: Uint8Array): Decoded {
   try {
     return { text: strictUtf8.decode(bytes), guessed: false };
   } catch {
@@ -32,4 +38,13 @@ export function utf16Order(bytes: Uint8Array): string | undefined {
   if (a && !b && c && !d) return 'utf-16le';
   if (!a && b && !c && d) return 'utf-16be';
   return undefined;
+}
+
+/** A text value that a driver can deliver only as bytes, as opposed to a BLOB. */
+export interface TextBytes {
+  textBytes: Uint8Array;
+}
+
+export function isTextBytes(value: unknown): value is TextBytes {
+  return propertyOf(value, 'textBytes') instanceof Uint8Array;
 }

@@ -1,3 +1,5 @@
+import { propertyOf } from '../errors/user-error.ts';
+
 /** Parses text that is a JSON object or array. Returns undefined for any other text. */
 export function parseJsonObject(text: string): object | undefined {
   if (!/^[[{]/.test(text)) return undefined;
@@ -9,4 +11,21 @@ export function parseJsonObject(text: string): object | undefined {
   } catch {
     return undefined;
   }
+}
+
+export function valueAt(node: unknown, path: string): unknown {
+  return path.split('.').reduce(propertyOf, node);
+}
+
+/** The first of the dotted paths that leads to text or a number. */
+export function stringAt(node: unknown, ...paths: string[]): string | undefined {
+  const value = paths
+    .map((path) => valueAt(node, path))
+    .find((found) => typeof found === 'string' || typeof found === 'number');
+  return value === undefined ? undefined : String(value);
+}
+
+export function listAt(node: unknown, path: string): unknown[] {
+  const value = valueAt(node, path);
+  return Array.isArray(value) ? value : [];
 }

@@ -26,3 +26,13 @@ export function decodeLeniently(text: string): string {
     }
   });
 }
+
+/** Encodes the characters that WHATWG URL leaves alone and that RFC 3986, and so the W3C validator, forbids. */
+export function strictUrl(url: string): string {
+  if (!/[[\]|{}^`\\%#]/.test(url)) return url;
+  // The host keeps the brackets of an IPv6 address.
+  const origin = /^(https?|ftp):\/\/[^/?#]*/i.exec(url)?.[0];
+  if (origin === undefined) return url;
+  const rest = url.slice(origin.length).replace(/[[\]|{}^`\\]|%(?![\da-f]{2})/gi, encodeURIComponent);
+  return origin + rest.replace(/#.*/s, (fragment) => `#${fragment.slice(1).replaceAll('#', '%23')}`);
+}

@@ -55,3 +55,16 @@ test('a closed WAL database is read in a read-only directory', async () => {
   await project.build(['build'], { command: WITHOUT_PRIVILEGE });
   expect([project.items('news.rss'), project.has('site.db-shm')]).toEqual([['Second', 'First'], false]);
 });
+
+test('text with a NUL is not read as UTF-16, and a guid made from it is unchanged', async () => {
+  const text = "'A' || char(0) || 'B' || char(0) || 'rest of it'";
+  const project = Project.withNews({
+    query: `select ${text} as id, ${text} as title, x'41004200' as summary`,
+  });
+  await project.build();
+  expect(['title', 'guid', 'description'].flatMap((field) => project.items('news.rss', field))).toEqual([
+    'ABrest of it',
+    'AB敲瑳漠\u2066瑩',
+    'AB',
+  ]);
+});

@@ -35,7 +35,7 @@ test('another parser reads back the RSS', async () => {
       title: 'News',
       language: 'en-GB',
       ttl: 60,
-      lastBuildDate: 'Fri, 01 Mar 2024 09:00:00 GMT',
+      lastBuildDate: 'Sat, 02 Mar 2024 09:00:00 GMT',
       image: { url: 'https://example.org/logo.png', title: 'News' },
       atom: {
         links: [

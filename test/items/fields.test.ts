@@ -1,5 +1,6 @@
 import { cellList, cellText } from '../../src/items/columns/cell.ts';
 import { feedOf, userErrorOf } from '../support/in-process.ts';
+import { parseXml } from '../support/xml.ts';
 
 describe('the guid', () => {
   test.each([
@@ -111,4 +112,51 @@ describe('an enclosure', () => {
 
 test('JSON’s null is no category', async () => {
   expect((await feedOf([{ id: 1, title: 'A', tags: 'null' }])).item.all('category')).toEqual([]);
+});
+
+test('several authors reach every format, and objects give only their names', async () => {
+  const row = {
+    id: 1,
+    title: 'a',
+    author: '["Desk <desk@example.org>", {"name": "Shed", "email": "PRIVATE"}]',
+    tags: ['{"id": 1, "name": "Soil, wet"}', '{"id": 2}'],
+  };
+  const { item, files } = await feedOf([row], { formats: ['rss', 'atom', 'json'] });
+  const texts = (parent, name) => parent.all(name).map(({ text }) => text);
+  expect([texts(item, 'dc:creator'), texts(item, 'category')]).toEqual([['Desk', 'Shed'], ['Soil, wet']]);
+  expect(texts(parseXml(files['news.atom']).child('entry'), 'name')).toEqual(['Desk', 'Shed']);
+  expect(JSON.parse(files['news.json']).items[0].authors.map(({ name }) => name)).toEqual(['Desk', 'Shed']);
+  expect(Object.values(files).join()).not.toContain('PRIVATE');
+});
+
+test('a link is valid for the W3C validator, while its default guid is unchanged', async () => {
+  const { item } = await feedOf([{ title: 'a', url: 'http://[::1]/a[1]|100%' }]);
+  expect([item.textOf('link'), item.textOf('guid'), item.child('guid').attributes.isPermaLink]).toEqual([
+    'http://[::1]/a%5B1%5D%7C100%25',
+    'http://[::1]/a[1]|100%',
+    'false',
+  ]);
+});
+
+test('16 bytes are a UUID only in an id', async () => {
+  const bytes = Buffer.from('Sixteen bytes: é', 'latin1');
+  const { item } = await feedOf([{ id: bytes, title: bytes }]);
+  expect([item.textOf('guid'), item.textOf('title')]).toEqual([bytes.toString('hex'), 'Sixteen bytes: é']);
+});
+
+test('updated counts for lastBuildDate, unless it is in the future or before the date', async () => {
+  const { channel, items } = await feedOf(
+    ['2024-06-01', '2999-01-01', '2020-01-01'].map((updated, id) => ({
+      id,
+      title: 'a',
+      date: '2024-01-01',
+      updated,
+    })),
+  );
+  expect([channel.textOf('lastBuildDate'), ...items.map((item) => item.textOf('atom:updated'))]).toEqual([
+    'Sat, 01 Jun 2024 00:00:00 GMT',
+    '2024-06-01T00:00:00Z',
+    undefined,
+    undefined,
+  ]);
 });

@@ -47,3 +47,25 @@ test.each([
   [dated(1), { link: 'https://example.org/blog/', item: { link: '{id}' } }, []],
   [dated(1), { link: 'https://example.org/index.php', item: { link: '{id}' } }, []],
 ])('first mistakes %#', async (rows, keys, codes) => expect(await codesOf(rows, keys)).toEqual(codes));
+
+test.each([
+  ['## Title', 'markup.content: markdown'],
+  ['One\nTwo', 'markup.content: text'],
+  ['{"type":"doc"}', 'markup.content: richtext'],
+  ['&lt;p&gt;One&lt;/p&gt;', 'escaped HTML'],
+  ['cafÃ©', 'stored as Latin-1'],
+  ['Itâ€™s', 'stored as Latin-1'],
+  [Buffer.from('café', 'latin1'), 'read as Windows-1252'],
+])('%s gets a notice', async (content, message) => {
+  expect((await feedOf([{ id: 1, content }])).notices).toMatchObject([
+    { message: expect.stringContaining(message) },
+  ]);
+});
+
+test('real words, and a markup that was set, get none', async () => {
+  expect(
+    await codesOf([{ id: 1, title: '“IRMÃ” « café\u00a0» Fuß“', content: 'a\nb' }], {
+      markup: { content: 'html' },
+    }),
+  ).toEqual([]);
+});

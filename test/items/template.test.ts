@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { UserError } from '../../src/errors/user-error.ts';
+import { cellText } from '../../src/items/columns/cell.ts';
 import { fillUrl } from '../../src/items/templates/fill-url.ts';
 import { fillText, parseTemplate } from '../../src/items/templates/template.ts';
 import { feedOf } from '../support/in-process.ts';
@@ -19,7 +20,12 @@ test.each([
 
 test('in text NULL is empty, unless every placeholder is NULL', () => {
   const template = ['(', 0, '|', 1, ')'];
-  expect([fillText(template, ['a', null]), fillText(template, [' ', null])]).toEqual(['(a|)', undefined]);
+  expect(
+    [
+      ['a', null],
+      [' ', null],
+    ].map((row) => fillText(template, (at) => cellText(row[at]))),
+  ).toEqual(['(a|)', undefined]);
 });
 
 test('doubled braces are braces', () => {

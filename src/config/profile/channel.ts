@@ -1,7 +1,7 @@
 import { quote } from '../../errors/user-error.ts';
 import { cleanText } from '../../text/clean.ts';
 import { parsePerson, type Person } from '../../text/person.ts';
-import { webUrl } from '../../text/url.ts';
+import { strictUrl, webUrl } from '../../text/url.ts';
 import type { ProfileKeys } from '../schema.ts';
 import type { Origins } from '../yaml/origins.ts';
 
@@ -52,7 +52,7 @@ export function optionalUrl(
   origins: Origins,
 ): string | undefined {
   const text = optionalText(value);
-  return text === undefined ? undefined : requireUrl(key, text, base, origins);
+  return text === undefined ? undefined : strictUrl(requireUrl(key, text, base, origins));
 }
 
 function requireUrl(key: string, text: string, base: string | undefined, origins: Origins): string {

@@ -8,7 +8,7 @@ import type { Settings } from '../settings.ts';
 import { checkTimezone } from '../timezone.ts';
 import { readConfigFile } from '../yaml/config-file.ts';
 import type { Origins } from '../yaml/origins.ts';
-import { optionalText, resolveChannel, type Channel } from './channel.ts';
+import { optionalText, optionalUrl, resolveChannel, type Channel } from './channel.ts';
 import { withDefaults } from './defaults.ts';
 import { feedPath, resolveFeedPaths, type FeedPaths } from './feed-paths.ts';
 import { resolvePodcast, type Podcast } from './podcast.ts';
@@ -36,6 +36,9 @@ export interface Profile {
   dateOrder?: 'mdy' | 'dmy';
   item: ItemKeys;
   markup: Record<'title' | 'summary' | 'content', Markup>;
+  /** The fields whose markup is set, and not a default. */
+  declaredMarkup: string[];
+  contentBaseUrl?: string;
   sanitize: boolean;
   limit?: number;
   minItems: number;
@@ -89,6 +92,8 @@ export function loadProfile({ name, path, inputs, diagnostics }: ProfileNotes, s
       summary: keys.markup?.summary ?? 'html',
       content: keys.markup?.content ?? 'html',
     },
+    declaredMarkup: Object.keys(keys.markup ?? {}),
+    contentBaseUrl: optionalUrl('contentBaseUrl', keys.contentBaseUrl, channel.link, origins),
     sanitize: keys.sanitize ?? true,
     limit: keys.limit,
     minItems: keys.minItems ?? 0,

@@ -21,3 +21,7 @@ export function figure(media: string, caption: string): string {
 export function linkTo(url: string): string {
   return htmlTag('a', { href: url }, escapeText(url));
 }
+
+export function checkbox(isChecked: unknown): string {
+  return isChecked ? '☑ ' : '☐ ';
+}

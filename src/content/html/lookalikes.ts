@@ -1,15 +1,54 @@
 import { isHtmlElement, isKept, VOID } from './policy.ts';
-import type { Tag } from './scanner.ts';
+import { scanTags, type Tag } from './scanner.ts';
+import { SourceEditor } from './source-editor.ts';
 
 const ELEMENT_NAME = /^[a-z][a-z\d]*(?:[-:][a-z\d]+)*$/;
 const ATTRIBUTE_NAME = /^[\w:@.-]+$/;
-const BOOLEAN_ATTRIBUTE =
-  /^(allowfullscreen|async|autoplay|compact|controls|defer|disabled|hidden|nowrap|open|reversed|selected)$/;
+/** Attributes that people write without a value. */
+const BARE_ATTRIBUTE = new RegExp(
+  `[-:]|^(${`allowfullscreen allowtransparency alt async autofocus autoplay border checked class compact contenteditable controls
+  crossorigin default defer disabled download draggable frameborder hidden href id inert ismap itemscope loop multiple muted
+  nomodule noresize noshade novalidate nowrap open playsinline popover preload readonly required reversed sandbox scoped
+  seamless selected spellcheck src style title translate value`.replace(/\s+/g, '|')})$`,
+);
+/** Parsers take quadratic time on a tag with very many. */
+const MAX_ATTRIBUTES = 256;
+/** If one of these is never closed, a browser hides the rest of the article. */
+const CLOSED_AT_ONCE = new Set(['iframe', 'textarea', 'title']);
 const TYPE_NAMES = new Set(['address', 'data', 'label', 'map', 'object', 'output', 'time', 'var']);
 const MAX_LOOKALIKE_LENGTH = 256;
 
-/** Tells markup from prose that only looks like it: `List<String>`, `<jo@example.org>`, `a<b and c>d`. */
-export class Lookalikes {
+/** Escapes the prose that only looks like markup: `List<String>`, `<jo@example.org>`, `a<b and c>d`. */
+export function escapeLookalikes(source: string): string {
+  const lookalikes = new Lookalikes(source);
+  const editor = new SourceEditor(source);
+  const escapeAll = (start: number, end: number): void => {
+    editor.replace(start, end, source.slice(start, end).replaceAll('<', '&lt;'));
+  };
+  const unfinished = scanTags(source, {
+    open(tag) {
+      if (tag.attributes.length > MAX_ATTRIBUTES) escapeAll(tag.start, tag.end);
+      else if (lookalikes.isProse(tag)) {
+        escapeAll(tag.start, tag.start + 1);
+        return tag.start + 1;
+      } else if (CLOSED_AT_ONCE.has(tag.name) && !lookalikes.isClosed(tag)) {
+        editor.replace(tag.end, tag.end, `</${tag.name}>`);
+        return tag.end;
+      }
+      return undefined;
+    },
+    other(start, end) {
+      if (/^<(!\[CDATA\[|\/\d)/.test(source.slice(start, start + 9))) escapeAll(start, start + 1);
+    },
+  });
+  const rest = source.slice(unfinished);
+  if (/^<[a-z]/i.test(rest)) {
+    editor.replace(unfinished, source.length, isCutOffTag(rest) ? '' : rest.replaceAll('<', '&lt;'));
+  }
+  return editor.finish();
+}
+
+class Lookalikes {
   readonly #source: string;
   #lastClosings: Map<string, number> | undefined;
 
@@ -31,16 +70,20 @@ export class Lookalikes {
     const { name, attributes, start, end } = tag;
     // The scanner reads prose a second time, which for `<x <x <x ...` would take quadratic time.
     if (end - start > MAX_LOOKALIKE_LENGTH && this.#source.lastIndexOf('<', end - 1) > start) return false;
-    const hasValue = attributes.some(({ value }) => value !== undefined);
+    const hasValue = attributes.some(
+      (attribute) => attribute.value !== undefined || attribute.name === 'hidden',
+    );
     if (!isHtmlElement(name)) {
       if (!ELEMENT_NAME.test(name)) return true;
       if (hasValue) {
         return !attributes.every((attribute) => ATTRIBUTE_NAME.test(attribute.name)) && !this.isClosed(tag);
       }
-      return !/[-:]/.test(name) && !this.isClosed(tag);
+      return !/[-:]/.test(name) && this.#source[end - 2] !== '/' && !this.isClosed(tag);
     }
     if (hasValue || name === 'br' || name === 'hr') return false;
-    const hasWords = attributes.some((attribute) => !BOOLEAN_ATTRIBUTE.test(attribute.name));
+    const followsTag =
+      /(^|>)\s*$/.test(this.#source.slice(Math.max(0, start - 20), start)) && !VOID.has(name);
+    const hasWords = !followsTag && attributes.some((attribute) => !BARE_ATTRIBUTE.test(attribute.name));
     const readsAsProse = hasWords || this.#isTypeArgument(tag) || this.#isMention(tag);
     return readsAsProse && (VOID.has(name) || !this.isClosed(tag));
   }
@@ -53,17 +96,19 @@ export class Lookalikes {
   }
 
   /** `Add a <script> tag`, where a sentence goes on and no code follows. */
-  #isMention({ name, start, end }: Tag): boolean {
-    if (isKept(name) || VOID.has(name)) return false;
-    const before = this.#source.slice(Math.max(0, start - 2), start);
-    return /\p{L} /u.test(before) && /^[\s.,][^{}(=;]*$/.test(this.#source.slice(end, end + 40));
+  #isMention({ name, attributes, start, end }: Tag): boolean {
+    if (isKept(name) || VOID.has(name) || attributes.length > 0) return false;
+    const before = this.#source.slice(Math.max(0, start - 8), start);
+    const after = this.#source.slice(end, end + 40);
+    if (!/\p{L} $/u.test(before) || !/^[\s.,][^{}(=;]*$/.test(after)) return false;
+    // Reading one of these as markup would lose the rest of the text, so it needs less evidence.
+    if (/^(script|style|textarea|title|template|select|dialog)$/.test(name)) return true;
+    return /\b(an?|the|use|using|of|with|in|inside) $/i.test(before) || /^ (tag|element)/.test(after);
   }
 }
 
 /** Whether text that ends inside a tag is HTML that was cut off, and not prose such as `x <y`. */
-export function isCutOffTag(rest: string): boolean {
+function isCutOffTag(rest: string): boolean {
   const name = /^<([a-z\d]+)\s/i.exec(rest)?.[1]?.toLowerCase();
-  return (
-    rest.startsWith('</') || (name !== undefined && isHtmlElement(name) && /^<\w+\s+[\w-]+\s*=/.test(rest))
-  );
+  return name !== undefined && isHtmlElement(name) && /^<\w+\s+[\w-]+\s*=/.test(rest);
 }

@@ -1,33 +1,51 @@
-// What feed HTML may hold. Anything that is not listed here is removed.
+// What feed HTML may contain. Anything that is not listed here is removed.
 
-const words = (text: string): ReadonlySet<string> => new Set(text.trim().split(/\s+/));
+export function wordSet(text: string): ReadonlySet<string> {
+  return new Set(text.trim().split(/\s+/));
+}
 
-export const BLOCKS = words(`address article aside blockquote caption center col colgroup dd details div dl dt
+export const BLOCKS =
+  wordSet(`address article aside blockquote caption center col colgroup dd details div dl dt
   figcaption figure footer h1 h2 h3 h4 h5 h6 header hgroup hr li main nav ol p pre section summary table tbody td
   tfoot th thead tr ul`);
 
 const INLINES =
-  words(`a abbr acronym audio b bdi bdo big br cite code data del dfn em i iframe img ins kbd mark
+  wordSet(`a abbr acronym audio b bdi bdo big br cite code data del dfn em i iframe img ins kbd mark
   picture q rp rt ruby s samp small source span strike strong sub sup time track tt u var video wbr`);
 
-export const VOID = words(
-  'area base basefont br col embed frame hr img input keygen link meta param source track wbr',
+export const VOID = wordSet(
+  'area base basefont bgsound br col embed frame hr image img input keygen link meta param source track wbr',
 );
 
-/** Dropped with all that they hold. */
-export const DROPPED = words(
-  'applet button datalist head noembed noframes script select style svg template textarea title',
+/** Removed with their content. */
+export const DROPPED = wordSet(
+  'applet datalist noembed noframes script select style svg template textarea title',
 );
 
-/** Real elements that lose their tags and keep their text. */
+/** Replaced by their content, with spaces around it. */
+export const UNWRAPPED_BLOCKS = wordSet('dialog fieldset form legend marquee option search');
+
+/** Other known elements, which are replaced by their content. */
 const UNWRAPPED =
-  words(`blink body canvas dialog dir fieldset font form frameset html label legend listing map
-  marquee math menu limits nobr noscript object optgroup option output plaintext progress search slot xmp`);
+  wordSet(`blink body button canvas font frameset head html label map meter nobr noscript object oembed optgroup
+  output progress rb rtc slot spacer`);
 
-/** Parsers read their content as text, up to the closing tag. */
-export const RAW_TEXT = words('iframe noembed noframes plaintext script style textarea title xmp');
+/** Obsolete elements, and the ones that browsers show them as. */
+export const RENAMED = new Map(
+  Object.entries({ dir: 'ul', menu: 'ul', listing: 'pre', plaintext: 'pre', xmp: 'pre' }),
+);
 
-export const MEDIA = words('audio iframe img video');
+/** Presentation MathML. It excludes annotation-xml, mglyph and malignmark, which change how a parser reads their content. */
+export const MATHML =
+  wordSet(`math menclose merror mfenced mfrac mi mlabeledtr mmultiscripts mn mo mover mpadded mprescripts mroot
+  mrow ms mspace msqrt mstyle msub msubsup msup mtable mtd mtext mtr munder munderover none`);
+
+export const MATHML_ATTRIBUTES =
+  wordSet(`accent accentunder alttext close columnalign columnspan depth dir display displaystyle fence
+  form height largeop linethickness lspace mathvariant maxsize minsize movablelimits notation open rowspan rspace scriptlevel
+  separator separators stretchy symmetric width`);
+
+export const MEDIA = wordSet('audio iframe img video');
 
 const PLAYER = 'src controls loop muted preload';
 const CELL = 'colspan rowspan align valign';
@@ -42,7 +60,7 @@ const ATTRIBUTES = new Map(
     data: 'value',
     del: 'cite datetime',
     details: 'open',
-    iframe: 'src width height allowfullscreen',
+    iframe: 'src width height allowfullscreen allow referrerpolicy sandbox',
     img: 'src srcset sizes alt width height',
     ins: 'cite datetime',
     li: 'value',
@@ -54,38 +72,45 @@ const ATTRIBUTES = new Map(
     time: 'datetime',
     track: 'src kind srclang label default',
     video: `${PLAYER} poster width height playsinline`,
-  }).map(([element, names]) => [element, words(names)]),
+  }).map(([name, attributes]) => [name, wordSet(attributes)]),
 );
-const GLOBAL_ATTRIBUTES = words('title lang dir');
+const GLOBAL_ATTRIBUTES = wordSet('title lang dir');
 
-export const URL_ATTRIBUTES = words('href src poster cite');
+export const URL_ATTRIBUTES = wordSet('href src poster cite');
 
-export function isKept(element: string): boolean {
-  return BLOCKS.has(element) || INLINES.has(element);
+/** What an embedded player may ask for. The camera, the microphone and the location are not among them. */
+export const IFRAME_FEATURES = wordSet(
+  'accelerometer autoplay clipboard-write encrypted-media fullscreen gyroscope picture-in-picture web-share',
+);
+
+export function isKept(name: string): boolean {
+  return BLOCKS.has(name) || INLINES.has(name);
 }
 
 const ELEMENTS = new Map(
-  [...BLOCKS, ...INLINES, ...VOID, ...DROPPED, ...UNWRAPPED].map((name) => [name, name]),
+  [BLOCKS, INLINES, VOID, DROPPED, UNWRAPPED_BLOCKS, UNWRAPPED, RENAMED.keys(), MATHML]
+    .flatMap((names) => [...names])
+    .map((name) => [name, name]),
 );
 
 export function isHtmlElement(name: string): boolean {
-  return ELEMENTS.has(name);
+  return ELEMENTS.has(name) && name !== 'none';
 }
 
-/** A tag's name in lower case. For a known one it is our own string, which later lookups need not hash or compare. */
-export function elementName(written: string): string {
-  return ELEMENTS.get(written) ?? written.toLowerCase();
+/** Interns a known element's name, so that later lookups need not hash or compare it. */
+export function elementName(name: string): string {
+  return ELEMENTS.get(name) ?? name;
 }
 
-export function keepsAttribute(element: string, attribute: string): boolean {
-  return ATTRIBUTES.get(element)?.has(attribute) === true || GLOBAL_ATTRIBUTES.has(attribute);
+export function keepsAttribute(name: string, attribute: string): boolean {
+  return ATTRIBUTES.get(name)?.has(attribute) === true || GLOBAL_ATTRIBUTES.has(attribute);
 }
 
 /** Takes a URL as WHATWG URL writes it, so no space or control character can hide its scheme. */
-export function keepsUrl(element: string, url: string): boolean {
-  if (element === 'iframe') return url.startsWith('https:');
-  if (element === 'a') return /^(https?|ftp|mailto|tel|sms|magnet|xmpp|geo):/.test(url);
+export function keepsUrl(name: string, url: string): boolean {
+  if (name === 'iframe') return url.startsWith('https:');
+  if (name === 'a') return /^(https?|ftp|mailto|tel|sms|magnet|xmpp|geo):/.test(url);
   return (
-    /^https?:/.test(url) || (element === 'img' && /^data:image\/(png|jpeg|gif|webp|avif);base64,/.test(url))
+    /^https?:/.test(url) || (name === 'img' && /^data:image\/(png|jpeg|gif|webp|avif);base64,/.test(url))
   );
 }

@@ -1,8 +1,6 @@
-import { decodeHTML, decodeHTMLAttribute } from 'entities/decode';
-import { QuoteType, Tokenizer, type TokenizerCallbacks } from 'htmlparser2';
+import { decodeHTMLAttribute } from 'entities/decode';
+import { QuoteType, Tokenizer } from 'htmlparser2';
 import { xmlSafe } from '../../text/clean.ts';
-import { isCutOffTag, Lookalikes } from './lookalikes.ts';
-import { DROPPED, elementName, isHtmlElement, RAW_TEXT } from './policy.ts';
 
 /** `start` and `end` are offsets in the source. */
 export interface Attribute {
@@ -19,151 +17,89 @@ export interface Tag {
   end: number;
 }
 
-export interface HtmlListener {
-  /** Entities are decoded. */
-  text(text: string): void;
-  /** `hidesContent`: nothing up to the closing tag is meant to be read. */
-  open(tag: Tag, hidesContent: boolean): void;
-  close(name: string): void;
+export interface TagListener {
+  /** May return an offset from which scanning starts again, as if no tag were open. */
+  open(tag: Tag): number | undefined;
+  close?(tag: Tag): void;
+  /** A comment, a declaration or a CDATA section. */
+  other?(start: number, end: number): void;
 }
 
-/**
- * Reports HTML's tags and text in one pass. It sits on htmlparser2's tokenizer and not its parser,
- * which takes quadratic time on deep nesting and cannot give a false tag back as text.
- */
-export function scanHtml(source: string, listener: HtmlListener): void {
-  new Scanner(source, listener).run();
-}
-
-class Scanner implements TokenizerCallbacks {
-  readonly #source: string;
-  readonly #listener: HtmlListener;
-  readonly #lookalikes: Lookalikes;
-  // It skips through text much faster when it need not look for entities.
-  readonly #tokenizer = new Tokenizer({ decodeEntities: false }, this);
-  #unknownOpened: Set<string> | undefined;
+/** Reports the positions of tags, for edits to the source. Returns the offset of any tag that the source ends in. */
+export function scanTags(source: string, listener: TagListener): number {
   /** Where the tokenizer's input starts in the source. */
-  #base = 0;
-  #reportedUpTo = 0;
-  #tag: Tag = { name: '', attributes: [], start: 0, end: 0 };
-  #attribute: Attribute = { name: '', start: 0, end: 0 };
+  let base = 0;
+  let done = 0;
+  let tag: Tag = { name: '', attributes: [], start: 0, end: 0 };
+  let attribute: Attribute = { name: '', start: 0, end: 0 };
+  const slice = (start: number, end: number): string => source.slice(base + start, base + end);
+  const ignore = (): void => undefined;
 
-  constructor(source: string, listener: HtmlListener) {
-    this.#source = source;
-    this.#listener = listener;
-    this.#lookalikes = new Lookalikes(source);
+  function onTagEnd(last: number): void {
+    tag.end = base + last + 1;
+    const restart = listener.open(tag);
+    done = restart ?? tag.end;
+    if (restart !== undefined) tokenizer.pause();
+  }
+  function onOther(_: number, last: number): void {
+    const end = Math.min(base + last + 1, source.length);
+    listener.other?.(done, end);
+    done = end;
   }
 
-  run(): void {
-    do {
-      this.#base = this.#reportedUpTo;
-      this.#tokenizer.reset();
-      this.#tokenizer.write(this.#source.slice(this.#base));
-    } while (!this.#tokenizer.running);
-    this.#tokenizer.end();
-    const rest = this.#source.slice(this.#reportedUpTo);
-    if (/^<[a-z]/i.test(rest) && !isCutOffTag(rest)) this.#listener.text(decoded(rest, decodeHTML));
-  }
-
-  ontext(start: number, end: number): void {
-    // At the end of input, inside a tag, the tokenizer reports text from -1.
-    if (start < 0) return;
-    this.#listener.text(decoded(this.#slice(start, end), decodeHTML));
-    this.#reportedUpTo = this.#base + end;
-  }
-
-  onopentagname(start: number, end: number): void {
-    this.#tag = {
-      name: elementName(this.#slice(start, end)),
-      attributes: [],
-      start: this.#base + start - 1,
-      end: 0,
-    };
-  }
-
-  onattribname(start: number, end: number): void {
-    this.#attribute = {
-      name: this.#slice(start, end).toLowerCase(),
-      value: '',
-      start: this.#base + start,
-      end: 0,
-    };
-  }
-
-  onattribdata(start: number, end: number): void {
-    this.#attribute.value = decoded(this.#slice(start, end), decodeHTMLAttribute);
-  }
-
-  onattribend(quote: QuoteType, end: number): void {
-    if (quote === QuoteType.NoValue) this.#attribute.value = undefined;
-    this.#attribute.end = this.#base + end;
-    this.#tag.attributes.push(this.#attribute);
-  }
-
-  onopentagend(last: number): void {
-    const tag = this.#tag;
-    const { name } = tag;
-    tag.end = this.#reportedUpTo = this.#base + last + 1;
-    if (this.#lookalikes.isProse(tag)) {
-      this.#listener.text('<');
-      this.#restartAt(tag.start + 1);
-      return;
-    }
-    if (!isHtmlElement(name)) (this.#unknownOpened ??= new Set()).add(name);
-    const mayHide = DROPPED.has(name) || RAW_TEXT.has(name);
-    // An <iframe /> or <textarea> that is never closed must not swallow the rest of the article.
-    const hasContent = mayHide && (name === 'script' || name === 'style' || this.#lookalikes.isClosed(tag));
-    this.#listener.open(tag, hasContent && name !== 'xmp');
-    if (RAW_TEXT.has(name) && !hasContent) {
-      this.#listener.close(name);
-      this.#restartAt(tag.end);
-    }
-  }
-
-  onselfclosingtag(last: number): void {
-    this.onopentagend(last);
-  }
-
-  onclosetag(start: number, end: number): void {
-    const name = elementName(this.#slice(start, end));
-    this.#reportedUpTo = this.#source.indexOf('>', this.#base + end) + 1 || this.#source.length;
-    if (isHtmlElement(name) || this.#unknownOpened?.has(name)) this.#listener.close(name);
-    else this.#listener.text(this.#source.slice(this.#base + start - 2, this.#reportedUpTo));
-  }
-
-  oncomment(_: number, last: number): void {
-    this.#reportedUpTo = this.#base + last + 1;
-  }
-
-  oncdata(start: number, last: number): void {
-    this.#listener.text(`<![CDATA[${this.#slice(start, last + 1)}`);
-    this.oncomment(start, last);
-  }
-
-  ondeclaration(start: number, last: number): void {
-    this.oncomment(start, last);
-  }
-
-  ontextentity = ignore;
-  onattribentity = ignore;
-  onprocessinginstruction = ignore;
-  onend = ignore;
-
-  #slice(start: number, end: number): string {
-    return this.#source.slice(this.#base + start, this.#base + end);
-  }
-
-  #restartAt(offset: number): void {
-    this.#reportedUpTo = offset;
-    this.#tokenizer.pause();
-  }
+  const tokenizer: Tokenizer = new Tokenizer(
+    { decodeEntities: false },
+    {
+      ontext(start, end) {
+        // At the end of input, inside a tag, the tokenizer reports text from -1.
+        if (start >= 0) done = base + end;
+      },
+      onopentagname(start, end) {
+        tag = { name: slice(start, end).toLowerCase(), attributes: [], start: base + start - 1, end: 0 };
+      },
+      onattribname(start, end) {
+        attribute = { name: slice(start, end).toLowerCase(), value: '', start: base + start, end: 0 };
+      },
+      onattribdata(start, end) {
+        attribute.value = decodeEntities(slice(start, end), decodeHTMLAttribute);
+      },
+      onattribend(quote, end) {
+        tag.attributes.push({
+          ...attribute,
+          value: quote === QuoteType.NoValue ? undefined : attribute.value,
+          end: base + end,
+        });
+      },
+      onclosetag(start, end) {
+        done = source.indexOf('>', base + end) + 1 || source.length;
+        listener.close?.({
+          name: slice(start, end).toLowerCase(),
+          attributes: [],
+          start: base + start - 2,
+          end: done,
+        });
+      },
+      onopentagend: onTagEnd,
+      onselfclosingtag: onTagEnd,
+      oncomment: onOther,
+      oncdata: onOther,
+      ondeclaration: onOther,
+      ontextentity: ignore,
+      onattribentity: ignore,
+      onprocessinginstruction: ignore,
+      onend: ignore,
+    },
+  );
+  do {
+    base = done;
+    tokenizer.reset();
+    tokenizer.write(source.slice(base));
+  } while (!tokenizer.running);
+  tokenizer.end();
+  return done;
 }
 
 /** An entity can stand for a character that XML forbids. */
-function decoded(text: string, decode: (text: string) => string): string {
+export function decodeEntities(text: string, decode: (text: string) => string): string {
   return text.includes('&') ? xmlSafe(decode(text)) : text;
-}
-
-function ignore(): void {
-  // Nothing to report.
 }

@@ -1,16 +1,8 @@
 import { propertyOf } from '../../errors/user-error.ts';
 import { escapeText } from '../../text/escape.ts';
-import { figure, htmlTag } from '../html/build.ts';
-import {
-  checkbox,
-  codeBlock,
-  heading,
-  listAt,
-  stringAt,
-  valueAt,
-  wrapIn,
-  type RichTextFormat,
-} from './node.ts';
+import { listAt, stringAt, valueAt } from '../../text/json.ts';
+import { checkbox, figure, htmlTag } from '../html/build.ts';
+import { codeBlock, heading, wrapIn, type RichTextFormat } from './node.ts';
 
 /** Editor.js. Its text is already HTML, except in code blocks. */
 export const editorJs: RichTextFormat = {

@@ -1,17 +1,7 @@
 import { propertyOf } from '../../errors/user-error.ts';
-import { htmlTag } from '../html/build.ts';
-import {
-  checkbox,
-  codeBlock,
-  heading,
-  listAt,
-  stringAt,
-  textWithBreaks,
-  valueAt,
-  withMarks,
-  wrapIn,
-  type RichTextFormat,
-} from './node.ts';
+import { listAt, stringAt, valueAt } from '../../text/json.ts';
+import { checkbox, htmlTag } from '../html/build.ts';
+import { codeBlock, heading, textWithBreaks, withMarks, wrapIn, type RichTextFormat } from './node.ts';
 
 /** The bits of a text node's `format`, from the lowest. */
 const FORMAT_BITS = [

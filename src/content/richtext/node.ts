@@ -8,9 +8,6 @@ export interface RichTextFormat {
   render(document: object, onUnknown: (type: string) => void): string;
 }
 
-export const CHECKED = '☑ ';
-export const UNCHECKED = '☐ ';
-
 /** By the names that editors use for inline formatting. */
 const MARK_TAGS = new Map(
   Object.entries({
@@ -27,23 +24,6 @@ const MARK_TAGS = new Map(
     highlight: 'mark',
   }),
 );
-
-export function valueAt(node: unknown, path: string): unknown {
-  return path.split('.').reduce(propertyOf, node);
-}
-
-/** The first of the dotted paths that leads to text or a number. */
-export function stringAt(node: unknown, ...paths: string[]): string | undefined {
-  const value = paths
-    .map((path) => valueAt(node, path))
-    .find((found) => typeof found === 'string' || typeof found === 'number');
-  return value === undefined ? undefined : String(value);
-}
-
-export function listAt(node: unknown, path: string): unknown[] {
-  const value = valueAt(node, path);
-  return Array.isArray(value) ? value : [];
-}
 
 export function wrapIn(tag: string, html: string): string {
   return `<${tag}>${html}</${tag}>`;
@@ -68,10 +48,7 @@ export function heading(level: string | undefined, html: string): string {
   return wrapIn(`h${/[1-6]/.exec(level ?? '')?.[0] ?? '2'}`, html);
 }
 
+/** Lexical nests one code block in another when HTML is pasted. */
 export function codeBlock(html: string): string {
-  return `<pre><code>${html.replaceAll('<br>', '\n')}</code></pre>`;
-}
-
-export function checkbox(checked: unknown): string {
-  return checked ? CHECKED : UNCHECKED;
+  return `<pre><code>${html.replaceAll('<br>', '\n').replace(/<\/?(pre|code)>/g, '')}</code></pre>`;
 }

@@ -1,19 +1,9 @@
 import { propertyOf } from '../../errors/user-error.ts';
 import { escapeText } from '../../text/escape.ts';
+import { listAt, stringAt, valueAt } from '../../text/json.ts';
 import { foldName } from '../../text/names.ts';
-import { htmlTag, linkTo } from '../html/build.ts';
-import {
-  checkbox,
-  codeBlock,
-  heading,
-  listAt,
-  stringAt,
-  textWithBreaks,
-  valueAt,
-  withMarks,
-  wrapIn,
-  type RichTextFormat,
-} from './node.ts';
+import { checkbox, htmlTag, linkTo } from '../html/build.ts';
+import { codeBlock, heading, textWithBreaks, withMarks, wrapIn, type RichTextFormat } from './node.ts';
 
 const TAGS = new Map(
   Object.entries({

@@ -1,17 +1,8 @@
 import { propertyOf } from '../../errors/user-error.ts';
 import { escapeText } from '../../text/escape.ts';
-import { htmlTag } from '../html/build.ts';
-import {
-  checkbox,
-  codeBlock,
-  flagsOf,
-  heading,
-  listAt,
-  stringAt,
-  withMarks,
-  wrapIn,
-  type RichTextFormat,
-} from './node.ts';
+import { listAt, stringAt } from '../../text/json.ts';
+import { checkbox, htmlTag } from '../html/build.ts';
+import { codeBlock, flagsOf, heading, withMarks, wrapIn, type RichTextFormat } from './node.ts';
 
 /** A Delta is flat: the line feed that ends a line carries its block format. */
 interface Line {

@@ -1,14 +1,12 @@
 import { propertyOf } from '../../errors/user-error.ts';
 import { escapeText } from '../../text/escape.ts';
+import { listAt, stringAt } from '../../text/json.ts';
 import { foldName } from '../../text/names.ts';
-import { figure, htmlTag } from '../html/build.ts';
+import { checkbox, figure, htmlTag } from '../html/build.ts';
 import {
-  checkbox,
   codeBlock,
   flagsOf,
   heading,
-  listAt,
-  stringAt,
   textWithBreaks,
   withMarks,
   wrapIn,

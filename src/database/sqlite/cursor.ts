@@ -3,6 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { DatabaseSync, type DatabaseSyncInstance, type StatementSyncInstance } from '@photostructure/sqlite';
 import { LIMITS } from '../../errors/limits.ts';
 import { propertyOf } from '../../errors/user-error.ts';
+import type { TextBytes } from '../../text/decode.ts';
 import { sizeOf } from '../result-limits.ts';
 import type { Batch, Statement } from '../session.ts';
 
@@ -25,6 +26,7 @@ export class SqliteCursor {
   readonly #statement: StatementSyncInstance;
   readonly #rows: Iterator<unknown>;
   readonly #columns: string[];
+  readonly #isTagged: boolean;
 
   constructor({ path, sql, parameters, busyMs }: CursorOptions) {
     const query = onlyStatement(sql);
@@ -34,6 +36,7 @@ export class SqliteCursor {
       this.#columns = asWritten.columns().map(({ name }) => name);
       if (this.#columns.length === 0) throw new NotAQuery();
       this.#statement = this.#prepareKeepingNul(query) ?? asWritten;
+      this.#isTagged = this.#statement !== asWritten;
       this.#statement.setReturnArrays(true);
       this.#statement.setReadBigInts(true);
       this.#rows = this.#statement.iterate(...parameters);
@@ -48,7 +51,8 @@ export class SqliteCursor {
     for (let bytes = 0; rows.length < count && bytes < BATCH_BYTES;) {
       const step = this.#rows.next();
       if (step.done) return { columns: this.#columns, rows, done: true };
-      rows.push(step.value as unknown[]);
+      const row = step.value as unknown[];
+      rows.push(this.#isTagged ? row.map(untag) : row);
       bytes += sizeOf(step.value);
     }
     return { columns: this.#columns, rows, done: false };
@@ -59,14 +63,16 @@ export class SqliteCursor {
   }
 
   /**
-   * The binding cuts text at a NUL, so such text is fetched as bytes. Unlike MariaDB, SQLite keeps a
+   * The binding cuts text at a NUL, so such text is fetched as bytes, tagged with its type.
+   * Unlike MariaDB, SQLite keeps a
    * subquery's order under a plain SELECT; the OFFSET stops it from computing each value several times.
    */
   #prepareKeepingNul(query: string): StatementSyncInstance | undefined {
     if (propertyOf(this.#database.prepare('PRAGMA encoding').get(), 'encoding') !== 'UTF-8') return undefined;
     const names = this.#columns.map((_, at) => `c${at}`);
     const values = names.map(
-      (c) => `iif(typeof(${c}) = 'text' AND instr(${c}, char(0)), CAST(${c} AS BLOB), ${c})`,
+      (c) =>
+        `iif(typeof(${c}) = 'blob' OR (typeof(${c}) = 'text' AND instr(${c}, char(0))), CAST(typeof(${c}) || ${c} AS BLOB), ${c})`,
     );
     try {
       return this.#database.prepare(
@@ -78,6 +84,12 @@ export class SqliteCursor {
       return undefined;
     }
   }
+}
+
+function untag(value: unknown): unknown {
+  if (!(value instanceof Uint8Array)) return value;
+  const bytes = value.subarray('text'.length);
+  return value[0] === 't'.charCodeAt(0) ? ({ textBytes: bytes } satisfies TextBytes) : bytes;
 }
 
 /** SQLite would silently ignore a second statement. */

@@ -53,7 +53,7 @@ function channelElements({ channel, selfUrl, podcast, elements, items }: FeedMod
     textElement('title', title),
     textElement('link', link),
     textElement('description', channel.description),
-    textElement('lastBuildDate', rfc822(newest(items.map(({ date }) => date)))),
+    textElement('lastBuildDate', rfc822(newest(items.map(({ date, updated }) => updated ?? date)))),
     textElement('generator', 'rssgen'),
     textElement('language', channel.language),
     textElement('copyright', channel.copyright),
@@ -89,7 +89,7 @@ function itemElements(item: Item): XmlElement[] {
     textElement('atom:updated', item.updated === undefined ? undefined : isoTime(item.updated)),
     htmlElement('description', descriptionOf(item)),
     htmlElement('content:encoded', content),
-    personElement('author', item.author),
+    ...authorElements(item.authors),
     ...item.categories.map((category) => textElement('category', category)),
     textElement('comments', item.comments),
     enclosure && { name: 'enclosure', attributes: { ...enclosure, length: String(enclosure.length) } },
@@ -102,10 +102,10 @@ function itemElements(item: Item): XmlElement[] {
 /** The prefixes that `itemElements` will use. The root comes first, so they must be known before. */
 function itemPrefixes(items: readonly Item[]): Set<string> {
   const prefixes = new Set<string>();
-  for (const { content, updated, author, image, elements } of items) {
+  for (const { content, updated, authors, image, elements } of items) {
     if (content !== undefined) prefixes.add('content');
     if (updated !== undefined) prefixes.add('atom');
-    if (author && !author.email) prefixes.add('dc');
+    if (authors.length > 1 || authors.some(({ email }) => !email)) prefixes.add('dc');
     if (image !== undefined) prefixes.add('media');
     collectPrefixes(elements, prefixes);
   }
@@ -119,6 +119,12 @@ function descriptionOf({ summary, excerpt, content }: Item): string | undefined 
 
 function htmlElement(name: string, html: string | undefined): Optional {
   return html === undefined ? undefined : { name, text: html, isHtml: true };
+}
+
+/** An item may have only one `author`, but any number of `dc:creator`. */
+function authorElements(authors: readonly Person[]): Optional[] {
+  if (authors.length <= 1) return [personElement('author', authors[0])];
+  return authors.map(({ name, email }) => textElement('dc:creator', name ?? email));
 }
 
 /** RSS's own elements for people require an email address. */

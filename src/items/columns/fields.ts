@@ -6,7 +6,8 @@ export type Field =
   | `enclosure.${keyof Exclude<ItemKeys['enclosure'], string | undefined>}`;
 
 /** The fields that become a property of `Item` with the same name. */
-export type ItemProperty = Exclude<keyof typeof ITEM_FIELDS, 'id' | `enclosure.${string}`>;
+export type ItemProperty =
+  Exclude<keyof typeof ITEM_FIELDS, 'id' | 'author' | `enclosure.${string}`> | 'authors';
 
 /** The column names that fill each field, in order. Never add one: it would change live feeds. */
 export const ITEM_FIELDS = {

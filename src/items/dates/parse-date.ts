@@ -22,6 +22,8 @@ const MONTHS = MONTH_NAMES.split(' ');
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ?/;
 const YEAR_FIRST = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?!\d)/;
 const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:t?(\d\d)(\d\d)(\d\d)(?:\.\d+)?|t(\d\d)(\d\d))?(?![\d.])/;
+const ISO_WEEK = /^(\d{4})-?w(\d\d)(?:-?([1-7]))?(?!\d)/;
+const ORDINAL = /^(\d{4}(?=-)|(?:19|20|21)\d\d)-?(\d{3})(?![\d./-])/;
 const YEAR_LAST = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)/;
 const DAY_MONTH = /^(\d\d?)(?:st|nd|rd|th|\.)?[ /-]?(?:of )?([a-z]{3,})\.?,?[ /-]?(\d{4}|\d\d)(?![\d:])/;
 const MONTH_DAY = /^([a-z]{3,})\.? (\d\d?)(?:st|nd|rd|th)?(?:, ?| )(\d{4})(?!\d)/;
@@ -53,6 +55,12 @@ function readDay(text: string, { dateOrder }: DateRules): Day | 'ambiguous' | un
     const clock = match.slice(4).filter(Boolean).join(':');
     return day(match, match[1], match[2], match[3], clock && ` ${clock}`);
   }
+  if ((match = ISO_WEEK.exec(text))) return weekDay(match, text.slice(match[0].length));
+  if ((match = ORDINAL.exec(text))) {
+    const year = Number(match[1]);
+    const found = dayAt(Date.UTC(year, 0, Number(match[2])), text.slice(match[0].length));
+    return found.year === year ? found : undefined;
+  }
   if ((match = DAY_MONTH.exec(text))) return day(match, match[3], match[2], match[1]);
   if ((match = MONTH_DAY.exec(text))) return day(match, match[3], match[1], match[2]);
   if (!(match = YEAR_LAST.exec(text))) return undefined;
@@ -67,6 +75,19 @@ function readDay(text: string, { dateOrder }: DateRules): Day | 'ambiguous' | un
     : day(match, year, first, second);
 }
 
+/** Week 1 is the one that contains 4 January, and a week belongs to the year of its Thursday. */
+function weekDay([, year, week, weekday = '1']: RegExpExecArray, rest: string): Day | undefined {
+  const firstMonday = 4 - ((new Date(Date.UTC(Number(year), 0, 4)).getUTCDay() + 6) % 7);
+  const dayOfWeek = (number: number): Day =>
+    dayAt(Date.UTC(Number(year), 0, firstMonday + (Number(week) - 1) * 7 + number - 1), rest);
+  return dayOfWeek(4).year === Number(year) ? dayOfWeek(Number(weekday)) : undefined;
+}
+
+function dayAt(time: number, rest: string): Day {
+  const date = new Date(time);
+  return { year: date.getUTCFullYear(), month: date.getUTCMonth() + 1, day: date.getUTCDate(), rest };
+}
+
 function toInstant({ year, month, day, rest }: Day, { timezone }: DateRules): number | undefined {
   const midnight = Date.UTC(year, month - 1, day);
   // Year 1 is the zero of .NET and Go.
@@ -76,7 +97,7 @@ function toInstant({ year, month, day, rest }: Day, { timezone }: DateRules): nu
   const clock = parseTimeOfDay(rest);
   if (!clock) return undefined;
   return clock.offset === undefined
-    ? instantIn(timezone, midnight + clock.time)
+    ? instantIn(clock.zone ?? timezone, midnight + clock.time)
     : midnight + clock.time - clock.offset;
 }
 
@@ -87,6 +108,10 @@ function readNumber(text: string): number | undefined {
   // SQLite's Julian days, from 1900 to 2200.
   if (number >= 2_415_020.5 && number < 2_524_593.5) {
     return toSeconds(Math.round((number - UNIX_EPOCH_AS_JULIAN_DAY) * 86_400_000));
+  }
+  // Microseconds and nanoseconds, from 1973 to 2286. The last digits are cut off, since a double would round them.
+  if (/^[1-9](\d{14,15}|\d{17,18})$/.test(text)) {
+    return Number(text.slice(0, text.length < 17 ? -6 : -9)) * 1000;
   }
   if (number < 1e8 || number >= 1e13) return undefined;
   return toSeconds(number < 1e11 ? number * 1000 : number);

@@ -1,8 +1,12 @@
+import { isTimezone } from '../../config/timezone.ts';
+
 export interface TimeOfDay {
   /** Milliseconds since midnight. */
   time: number;
   /** Milliseconds ahead of UTC, if the text names a zone. */
   offset?: number;
+  /** An IANA name, if the text has one and no offset. */
+  zone?: string;
 }
 
 const HOUR = 3_600_000;
@@ -10,7 +14,7 @@ const CLOCK = /^(?:t|,? (?:at )?)(\d{1,2})(?::(\d\d)(?::(\d\d)(?:[.,:]\d+)?)?)? 
 const OFFSET =
   /^(?:gmt|utc)? ?([+-])(\d{1,2}?)(?::?([0-5]\d)(?::(\d\d))?)?(?: ?(?:[a-z]{2,5}|\(.*\)|\[.*\]))?$/;
 
-/** RFC 822's names, and Europe's. Others, such as IST, mean different zones in different countries. */
+/** RFC 822's names, and the unambiguous ones. Others, such as IST and BST, mean different zones in different countries. */
 const ZONE_HOURS = new Map(
   Object.entries({
     z: 0,
@@ -29,6 +33,42 @@ const ZONE_HOURS = new Map(
     cest: 2,
     eet: 2,
     eest: 3,
+    wet: 0,
+    west: 1,
+    met: 1,
+    mest: 2,
+    mez: 1,
+    mesz: 2,
+    msk: 3,
+    wat: 1,
+    cat: 2,
+    sast: 2,
+    eat: 3,
+    pkt: 5,
+    npt: 5.75,
+    ict: 7,
+    wib: 7,
+    wita: 8,
+    wit: 9,
+    hkt: 8,
+    sgt: 8,
+    pht: 8,
+    jst: 9,
+    kst: 9,
+    awst: 8,
+    acst: 9.5,
+    acdt: 10.5,
+    aest: 10,
+    aedt: 11,
+    nzst: 12,
+    nzdt: 13,
+    hst: -10,
+    akst: -9,
+    akdt: -8,
+    nst: -3.5,
+    ndt: -2.5,
+    brt: -3,
+    art: -3,
   }),
 );
 
@@ -39,6 +79,8 @@ export function parseTimeOfDay(text: string): TimeOfDay | undefined {
   const zone = text.slice(clock?.[0].length ?? 0).trim();
   if (time === undefined) return undefined;
   if (zone === '') return { time };
+  const name = /^\[?([a-z]+(?:\/[\w+-]+){1,2})\]?$/.exec(zone)?.[1];
+  if (name !== undefined) return isTimezone(name) ? { time, zone: name } : undefined;
   const offset = readZone(zone);
   return offset === undefined ? undefined : { time, offset };
 }
@@ -53,7 +95,7 @@ function readClock([whole, hours, minutes, seconds, half]: RegExpExecArray): num
 }
 
 function readZone(text: string): number | undefined {
-  const named = ZONE_HOURS.get(text.replace(/ ?\(.*\)$/, ''));
+  const named = ZONE_HOURS.get(text.replace(/ ?(\(.*\)|\[.*\])$/, ''));
   if (named !== undefined) return named * HOUR;
   const [, sign, hours, minutes = 0, seconds = 0] = OFFSET.exec(text) ?? [];
   if (!sign || Number(hours) > 18) return undefined;

@@ -1,6 +1,6 @@
 import type { ElementSpec } from '../../config/profile/vocabulary.ts';
 import { cleanText } from '../../text/clean.ts';
-import type { Row } from '../columns/cell.ts';
+import { idOrText, type Row } from '../columns/cell.ts';
 import type { Element } from '../item.ts';
 import { fillText, type Template } from './template.ts';
 
@@ -38,7 +38,7 @@ function fillElement(
   const outcomes = below.flatMap((child) => child.outcomes);
   const fill = (templateKey: string): string | undefined => {
     const template = templates.get(templateKey) ?? [];
-    const value = fillText(template, row);
+    const value = fillText(template, (at) => idOrText(row[at]));
     if (template.some((part) => typeof part === 'number')) outcomes.push(value !== undefined);
     return value;
   };

@@ -32,9 +32,13 @@ export function soleColumn(template: Template): number | undefined {
 }
 
 /** NULL is empty, and a template whose every placeholder is NULL gives no value. */
-export function fillText(template: Template, row: Row, encode?: Encoder): string | undefined {
+export function fillText(
+  template: Template,
+  read: (column: number) => string | undefined,
+  encode?: Encoder,
+): string | undefined {
   const column = soleColumn(template);
-  if (column !== undefined) return cellText(row[column]);
+  if (column !== undefined) return read(column);
   let [text, literals] = ['', ''];
   let hasValue = template.every((part) => typeof part === 'string');
   for (const part of template) {
@@ -42,7 +46,7 @@ export function fillText(template: Template, row: Row, encode?: Encoder): string
       text += part;
       literals += part;
     } else {
-      const value = cellText(row[part]) ?? '';
+      const value = read(part) ?? '';
       hasValue ||= value !== '';
       text += encode?.(value, literals) ?? value;
     }

@@ -22,7 +22,7 @@ function previewItem({
   date,
   summary,
   content,
-  author,
+  authors,
   categories,
   enclosure,
 }: Item): PreviewItem {
@@ -32,7 +32,9 @@ function previewItem({
     link,
     date: date === undefined ? undefined : isoTime(date),
     text: excerptOf(plainTextOf(summary ?? content ?? ''), PREVIEW_LENGTH) || undefined,
-    author: author && [author.name, author.email && `<${author.email}>`].filter(Boolean).join(' '),
+    author:
+      authors.map(({ name, email }) => [name, email && `<${email}>`].filter(Boolean).join(' ')).join(', ') ||
+      undefined,
     categories,
     enclosure,
   };

@@ -1,0 +1,104 @@
+import { checkbox } from './build.ts';
+import { normalizeMath } from './mathml.ts';
+import { isEmoji, normalizeMedia, withoutNoscriptCopies } from './media.ts';
+import { BLOCKS, DROPPED, isKept, MEDIA, RENAMED, UNWRAPPED_BLOCKS, wordSet } from './policy.ts';
+import { isHidden, marksOf, parseStyle } from './style.ts';
+import {
+  element,
+  findElement,
+  hasClass,
+  isElement,
+  textContent,
+  type HtmlElement,
+  type HtmlNode,
+} from './tree.ts';
+
+const EMBEDS = wordSet('audio embed iframe img object oembed source video');
+/** Their children cannot be wrapped in an inline element. */
+const STRUCTURES = wordSet('colgroup details dl ol picture table tbody tfoot thead tr ul');
+/** A button with more text than this is an unclosed one that has swallowed the article. */
+const MAX_LABEL_LENGTH = 40;
+
+/**
+ * Reduces a tree to what a visitor sees, in the elements that the policy keeps.
+ * Attributes are filtered later, when the tree is serialized.
+ */
+export function normalizeNodes(nodes: readonly HtmlNode[], marks: readonly string[] = []): HtmlNode[] {
+  const normalized: HtmlNode[] = [];
+  const siblings = withoutNoscriptCopies(nodes);
+  for (const node of siblings) {
+    if (!isElement(node)) normalized.push(node);
+    else for (const each of normalizeElement(node, siblings, marks)) normalized.push(each);
+  }
+  return normalized;
+}
+
+function normalizeElement(
+  node: HtmlElement,
+  siblings: readonly HtmlNode[],
+  inherited: readonly string[],
+): HtmlNode[] {
+  const { attributes } = node;
+  if (DROPPED.has(node.name) || isHidden(node)) return [];
+  if (node.isMath) return normalizeMath(node);
+  if (attributes['aria-hidden']?.toLowerCase() === 'true' && !isOnlyCopy(node, siblings)) {
+    return mediaOf(node);
+  }
+  if (node.name === 'input') return isCheckbox(node) ? [checkbox(attributes.checked !== undefined)] : [];
+  if (node.name === 'button' && isLabel(node)) return [];
+
+  const style = attributes.style === undefined ? undefined : parseStyle(attributes.style);
+  const marks = style
+    ? [...new Set([...inherited, ...marksOf(style)])].filter((mark) => mark !== node.name)
+    : inherited;
+  const children = STRUCTURES.has(node.name)
+    ? normalizeNodes(node.children, marks)
+    : withMarkElements(normalizeNodes(node.children), marks);
+  if (EMBEDS.has(node.name)) return normalizeMedia({ ...node, children });
+
+  const name = RENAMED.get(node.name) ?? node.name;
+  // Google Docs wraps a whole document in a <b> that is not bold.
+  const isNeutralized =
+    /^(b|strong)$/.test(name) && /^(normal|[1-4]00)$/.test(style?.get('font-weight') ?? '');
+  if (isKept(name) && !isNeutralized) {
+    const align = /^(left|center|right)$/.exec(style?.get('text-align') ?? '')?.[0];
+    return [element(name, align ? { ...attributes, align } : attributes, children)];
+  }
+  const anchor =
+    attributes.id === undefined ? [] : [{ ...element('span', { id: attributes.id }, []), isAnchor: true }];
+  return UNWRAPPED_BLOCKS.has(name) ? [' ', ...anchor, ...children, ' '] : [...anchor, ...children];
+}
+
+function withMarkElements(children: HtmlNode[], marks: readonly string[]): HtmlNode[] {
+  return children.length === 0
+    ? children
+    : marks.reduce((inner, mark) => [element(mark, {}, inner)], children);
+}
+
+/** aria-hidden marks decoration, such as a line number, or a second rendering of a formula. These are neither. */
+function isOnlyCopy(node: HtmlElement, siblings: readonly HtmlNode[]): boolean {
+  if (hasClass(node, /katex-html/)) return siblings.length < 2;
+  return EMBEDS.has(node.name) || (node.name === 'span' && isEmoji(textContent(node)));
+}
+
+/** The images and formulas inside decoration are still visible. */
+function mediaOf(node: HtmlElement): HtmlNode[] {
+  const collect = (child: HtmlNode): HtmlNode[] => {
+    if (!isElement(child)) return [];
+    return child.isMath || MEDIA.has(child.name) ? [child] : child.children.flatMap(collect);
+  };
+  return normalizeNodes(node.children).flatMap(collect);
+}
+
+function isCheckbox(node: HtmlElement): boolean {
+  // Sites also use a checkbox that their style sheet hides to open a menu or a side note.
+  return node.attributes.type?.toLowerCase() === 'checkbox' && !hasClass(node, /toggle/);
+}
+
+function isLabel(button: HtmlElement): boolean {
+  const hasContent = findElement(
+    button.children,
+    ({ name }) => BLOCKS.has(name) || MEDIA.has(name) || name === 'a',
+  );
+  return !hasContent && textContent(button).trim().length <= MAX_LABEL_LENGTH;
+}

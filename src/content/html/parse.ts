@@ -1,0 +1,102 @@
+import { defaultTreeAdapter, html, parseFragment, type DefaultTreeAdapterTypes } from 'parse5';
+import { count, LIMITS } from '../../errors/limits.ts';
+import { UserError } from '../../errors/user-error.ts';
+import { xmlSafe } from '../../text/clean.ts';
+import { escapeLookalikes } from './lookalikes.ts';
+import { parseWellFormed } from './parse-well-formed.ts';
+import { BLOCKS, DROPPED, VOID } from './policy.ts';
+import { scanTags, type Tag } from './scanner.ts';
+import { SourceEditor } from './source-editor.ts';
+import { isHidden } from './style.ts';
+import { element, type HtmlNode } from './tree.ts';
+
+/** parse5 takes quadratic time on deep nesting, so it is stopped here. */
+const MAX_PARSER_DEPTH = LIMITS.htmlDepth * 2;
+
+class TooDeep extends Error {}
+
+/** Builds the tree that a browser would, except that prose which only looks like a tag stays text. */
+export function parseHtml(source: string): HtmlNode[] {
+  return parseWellFormed(source) ?? parseAnyHtml(source);
+}
+
+export function parseAnyHtml(source: string): HtmlNode[] {
+  const escaped = escapeLookalikes(source);
+  const nodes = parseWithinLimits(escaped) ?? parseWithinLimits(flatten(escaped));
+  if (nodes) return nodes;
+  throw new UserError(`Its HTML is nested deeper than the limit of ${MAX_PARSER_DEPTH} levels.`, {
+    hint: 'Fix the value, or leave its row out of the query.',
+  });
+}
+
+function parseWithinLimits(source: string): HtmlNode[] | undefined {
+  let [depth, elements] = [0, 0];
+  const treeAdapter: typeof defaultTreeAdapter = {
+    ...defaultTreeAdapter,
+    createElement(...given) {
+      if (++elements <= LIMITS.htmlElements) return defaultTreeAdapter.createElement(...given);
+      throw new UserError(`Its HTML is over the limit of ${count(LIMITS.htmlElements, 'element')}.`, {
+        hint: 'Shorten the value in the query, or leave its row out.',
+      });
+    },
+    onItemPush() {
+      if (++depth > MAX_PARSER_DEPTH) throw new TooDeep();
+    },
+    onItemPop() {
+      depth -= 1;
+    },
+  };
+  try {
+    const context = defaultTreeAdapter.createElement('div', html.NS.HTML, []);
+    // A feed reader runs no scripts, so it shows what is inside <noscript>.
+    return convert(parseFragment(context, source, { treeAdapter, scriptingEnabled: false }));
+  } catch (error) {
+    if (error instanceof TooDeep) return undefined;
+    throw error;
+  }
+}
+
+function convert({ childNodes }: DefaultTreeAdapterTypes.ParentNode): HtmlNode[] {
+  return childNodes.flatMap((node): HtmlNode[] => {
+    if (defaultTreeAdapter.isTextNode(node)) return [xmlSafe(node.value)];
+    if (!defaultTreeAdapter.isElementNode(node)) return [];
+    const attributes = Object.fromEntries(node.attrs.map(({ name, value }) => [name, xmlSafe(value)]));
+    return [
+      {
+        ...element(node.tagName, attributes, convert(node)),
+        ...(node.namespaceURI === html.NS.MATHML && { isMath: true }),
+      },
+    ];
+  });
+}
+
+/** Removes the tags that are nested too deeply, except those that hide their content. */
+function flatten(source: string): string {
+  const editor = new SourceEditor(source);
+  /** For each name, whether each of its open elements was kept. */
+  const open = new Map<string, boolean[]>();
+  let depth = 0;
+  const remove = ({ name, start, end }: Tag): void => {
+    editor.replace(start, end, BLOCKS.has(name) ? ' ' : '');
+  };
+  scanTags(source, {
+    open(tag) {
+      if (VOID.has(tag.name)) return undefined;
+      const attributes = Object.fromEntries(tag.attributes.map(({ name, value = '' }) => [name, value]));
+      const isKept =
+        depth < LIMITS.htmlDepth || DROPPED.has(tag.name) || isHidden(element(tag.name, attributes, []));
+      if (isKept) depth += 1;
+      else remove(tag);
+      const siblings = open.get(tag.name) ?? [];
+      open.set(tag.name, siblings);
+      siblings.push(isKept);
+      return undefined;
+    },
+    close(tag) {
+      const wasKept = open.get(tag.name)?.pop();
+      if (wasKept) depth -= 1;
+      else if (wasKept === false) remove(tag);
+    },
+  });
+  return editor.finish();
+}

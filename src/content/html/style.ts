@@ -1,0 +1,41 @@
+import type { HtmlElement } from './tree.ts';
+
+/** The declarations in a `style` attribute, in lower case. The last one of a property wins, unless another is important. */
+export function parseStyle(style: string): Map<string, string> {
+  const declarations = new Map<string, string>();
+  const important = new Map<string, string>();
+  for (const declaration of style
+    .toLowerCase()
+    .replace(/\/\*[^]*?(\*\/|$)/g, '')
+    .split(';')) {
+    const [property = '', written = ''] = declaration.split(':', 2);
+    const [value = '', priority] = written.split('!');
+    (priority === undefined ? declarations : important).set(property.trim(), value.trim());
+  }
+  return new Map([...declarations, ...important]);
+}
+
+/** Whether a browser shows nothing of the element, judging without any style sheet. */
+export function isHidden({ name, attributes }: HtmlElement): boolean {
+  if (attributes.hidden !== undefined || attributes.popover !== undefined) return true;
+  if (name === 'dialog' && attributes.open === undefined) return true;
+  if (attributes.style === undefined) return false;
+  const style = parseStyle(attributes.style);
+  return (
+    style.get('display') === 'none' ||
+    style.get('content-visibility') === 'hidden' ||
+    /^(hidden|collapse)$/.test(style.get('visibility') ?? '')
+  );
+}
+
+/** The elements that express what a style means, since the style itself is removed. */
+export function marksOf(style: Map<string, string>): string[] {
+  const value = (property: string): string => style.get(property) ?? '';
+  return [
+    `${value('text-decoration')} ${value('text-decoration-line')}`.includes('line-through') && 's',
+    /^(bold|bolder|[6-9]00)$/.test(value('font-weight')) && 'b',
+    /^(italic|oblique)/.test(value('font-style')) && 'i',
+    value('vertical-align') === 'super' && 'sup',
+    value('vertical-align') === 'sub' && 'sub',
+  ].filter((mark) => mark !== false);
+}

@@ -1,0 +1,74 @@
+import type { Profile } from '../config/profile/profile.ts';
+import { detectCommonMarkup, type DetectedMarkup } from '../content/detect-markup.ts';
+import { diagnostic, type Diagnostic } from '../errors/diagnostic.ts';
+import { keysOf } from '../text/names.ts';
+import { displayText, isGuessedText } from './columns/cell.ts';
+import type { Item } from './item.ts';
+import type { RowReader } from './row-reader.ts';
+import { soleColumn } from './templates/template.ts';
+
+const MARKUP_SAMPLES = 20;
+
+/** What bytes 0x80 to 0xBF look like in Latin-1 and Windows-1252. */
+const TAIL = '[\\u0080-\\u00bf€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ]';
+/** UTF-8 that was read as one of those. Each alternative excludes real words, such as the Portuguese “IRMÃ”. */
+const MOJIBAKE = new RegExp(
+  `[a-z]Ã${TAIL}|Ã${TAIL}[a-z]|Â[\\u00a0-\\u00bf]|â€${TAIL}|ðŸ|([Ä-Ù]${TAIL}){2}|([à-ï]${TAIL}{2}){2}`,
+);
+
+const DESCRIPTIONS: Partial<Record<DetectedMarkup, string>> = {
+  text: 'plain text with line breaks',
+  markdown: 'Markdown',
+  richtext: 'an editor’s JSON',
+  wordpress: 'HTML whose paragraphs are blank lines',
+  ghost: 'Ghost’s HTML',
+  actiontext: 'Action Text',
+};
+
+/** Gives notices about text that is valid, but that readers will see garbled. */
+export class TextChecker {
+  readonly #samples = { summary: [] as string[], content: [] as string[] };
+
+  check(item: Item, reader: RowReader): void {
+    for (const field of ['title', 'summary', 'content', 'author'] as const) {
+      const column = soleColumn(reader.binding.fields[field] ?? []);
+      const value = column === undefined ? undefined : reader.row[column];
+      const text = field === 'author' ? item.authors[0]?.name : item[field];
+      const garbled = text !== undefined && /[Â-ð]/.test(text) && MOJIBAKE.exec(text);
+      if (garbled) {
+        const fix =
+          "MySQL: convert(binary convert(COLUMN using latin1) using utf8mb4); PostgreSQL: convert_from(convert_to(COLUMN, 'WIN1252'), 'UTF8')";
+        reader.warn(
+          'mojibake',
+          `${field} looks like UTF-8 that was stored as Latin-1. Convert it in the query. ${fix}`,
+          field,
+          text.slice(Math.max(0, garbled.index - 10), garbled.index + 10),
+        );
+      } else if (isGuessedText(value)) {
+        const fix = "MySQL: convert(COLUMN using CHARSET); PostgreSQL: convert_from(COLUMN, 'ENCODING')";
+        reader.warn(
+          'mojibake',
+          `${field} is not UTF-8, and was read as Windows-1252. If that is wrong, convert it in the query. ${fix}`,
+          field,
+        );
+      }
+      const samples = field === 'summary' || field === 'content' ? this.#samples[field] : undefined;
+      if (samples && value && samples.length < MARKUP_SAMPLES) samples.push(displayText(value) ?? '');
+    }
+  }
+
+  /** Setting the key, even to html, says that the user has decided. */
+  markupNotices({ declaredMarkup }: Profile): Diagnostic[] {
+    return keysOf(this.#samples).flatMap((field) => {
+      const detected = declaredMarkup.includes(field) ? undefined : detectCommonMarkup(this.#samples[field]);
+      if (detected === undefined || detected === 'html') return [];
+      const advice =
+        detected === 'escaped'
+          ? `escaped HTML, so readers see its tags. Unescape it in the query, or set markup.${field}: html if that is intended`
+          : detected === 'json'
+            ? `JSON. Select its text in the query, or set markup.${field}: richtext if an editor wrote it`
+            : `${DESCRIPTIONS[detected] ?? detected}. Set markup.${field}: ${detected}`;
+      return diagnostic('markup', `${field} is read as HTML, but looks like ${advice}.`);
+    });
+  }
+}

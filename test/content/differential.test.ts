@@ -1,0 +1,105 @@
+import fc from 'fast-check';
+import { parseFragment } from 'parse5';
+import { OPTIONS } from '../../src/config/options.ts';
+import { parseWellFormed } from '../../src/content/html/parse-well-formed.ts';
+import { parseAnyHtml } from '../../src/content/html/parse.ts';
+import { processHtml } from '../../src/content/html/sanitize.ts';
+
+// Sloppy documents in which every word is unique, compared with what a browser's parser shows.
+
+const OPTIONS = { base: 'https://example.org/', sanitize: true, textLength: Infinity };
+const NAMES =
+  `p div span b i a ul ol li dl dt dd h2 h3 blockquote pre table tbody tr td th caption details summary figure font
+  center form label button select option svg math mi mrow mtext script style template noscript ruby rt o:p my-card br hr img input`.split(
+    /\s+/,
+  );
+const ATTRIBUTES = [
+  '',
+  '',
+  '',
+  ' class="x"',
+  ' hidden',
+  ' style="display:none"',
+  " style='visibility: hidden'",
+  ' border',
+  ' aria-hidden="true"',
+  ' href=#w1',
+  '/',
+];
+const name = fc.constantFrom(...NAMES);
+const documents = fc
+  .array(
+    fc.oneof(
+      fc.tuple(name, fc.constantFrom(...ATTRIBUTES)).map(([tag, more]) => `<${tag}${more}>`),
+      name.map((tag) => `</${tag}>`),
+      fc.constant('WORD'),
+      fc.constant('WORD'),
+    ),
+    { maxLength: 30, size: 'max' },
+  )
+  .map((pieces) =>
+    pieces
+      .map((piece, at) => (piece === 'WORD' ? ` w${at}. ` : piece))
+      .join('')
+      .trim(),
+  );
+
+const wordsIn = (text) => text.match(/\bw\d+(?=\.)/g) ?? [];
+
+/** Sorts each word into shown, hidden, or either: form controls, SVG and decoration may be left out. */
+function classify(node, state = 'shown', found = { shown: [], hidden: [], either: [] }) {
+  if (node.nodeName === '#text') found[state].push(...wordsIn(node.value));
+  const has = (attribute) => node.attrs?.some(({ name }) => name === attribute);
+  const isHidden = has('hidden') || has('style') || /^(script|style|template)$/.test(node.tagName);
+  const isOptional = has('aria-hidden') || /^(button|select|svg)$/.test(node.tagName);
+  const inner = isHidden || state === 'hidden' ? 'hidden' : isOptional ? 'either' : state;
+  for (const child of (node.content ?? node).childNodes ?? []) classify(child, inner, found);
+  return found;
+}
+
+test('no visible text is lost, no hidden text appears, and no markup becomes text', () => {
+  const context = parseFragment('<div></div>').childNodes[0];
+  fc.assert(
+    fc.property(documents, (source) => {
+      const { shown, hidden } = classify(parseFragment(context, source, { scriptingEnabled: false }));
+      const { html, text } = processHtml(source, OPTIONS);
+      const published = classify(parseFragment(html)).shown;
+      expect(published).toEqual(expect.arrayContaining(shown));
+      expect([...published, ...wordsIn(text)].filter((word) => hidden.includes(word))).toEqual([]);
+      expect(html).not.toContain('&lt;');
+    }),
+    { numRuns: 3000 },
+  );
+});
+
+test('the fast path builds the same tree as parse5, or gives up', () => {
+  const text = fc.constantFrom(
+    'a',
+    ' ',
+    '\n',
+    '&amp;',
+    '&lt',
+    '&#10;',
+    '>',
+    '<br>',
+    '<hr/>',
+    '<img src="a?b&amp;c&copy=1" src="d">',
+  );
+  const tag = fc.constantFrom(...'p div a b em span ul ol li h2 pre blockquote figure'.split(' '));
+  const { nodes } = fc.letrec((tie) => ({
+    nodes: fc
+      .array(fc.oneof({ maxDepth: 5 }, text, tie('element')), { maxLength: 3 })
+      .map((parts) => parts.join('')),
+    element: fc.tuple(tag, tie('nodes')).map(([each, inner]) => `<${each}>${inner}</${each}>`),
+  }));
+  let compared = 0;
+  fc.assert(
+    fc.property(nodes, (source) => {
+      const fast = parseWellFormed(source);
+      if (fast) expect(fast).toEqual(parseAnyHtml(source));
+      compared += Number(fast !== undefined && source.includes('</'));
+    }),
+    { numRuns: 3000 },
+  );
+  expect(compared).toBeGreaterThan(300);
+});

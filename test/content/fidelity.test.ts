@@ -1,0 +1,127 @@
+import { processHtml } from '../../src/content/html/sanitize.ts';
+import { feedOf, userErrorOf } from '../support/in-process.ts';
+
+const BASE = 'https://example.org/';
+const process = (source, sanitize = true) =>
+  processHtml(source, { base: BASE, sanitize, textLength: Infinity });
+const HALF = '<math><mfrac><mn>1</mn><mn>2</mn></mfrac></math>';
+const IMAGE = `<img src="${BASE}a.jpg">`;
+
+test.each([
+  [
+    'a<p hidden>b</p><i style="color:red;DISPLAY: none !important;display:block">c</i><dialog id=d>d</dialog>',
+    'a',
+  ],
+  ['<i style="display:none;display:inline">a</i>', '<i>a</i>'],
+  [
+    '<pre><span aria-hidden="true">1</span>a</pre><h2>b<a aria-hidden="true" href="#b">#</a></h2>',
+    '<pre>a</pre><h2>b</h2>',
+  ],
+  ['<svg><style/></svg>a<svg/>b', 'ab'],
+  ['<button>Buy<p>Article</p><button>Share</button>', 'Buy<p>Article</p>'],
+  ['<p contenteditable>a</o:p><input checked>', '<p>a</p>'],
+  ['I </3 this > that', 'I &lt;/3 this &gt; that'],
+  [HALF, HALF],
+  [
+    `<span><math><semantics><mi>x</mi><annotation>x</annotation></semantics></math><span class="katex-html" aria-hidden="true">x</span></span>`,
+    '<span><math><mi>x</mi></math></span>',
+  ],
+  [
+    '<math href="javascript:a()"><mtext><img src=x onerror=a()><b>c</b></mtext></math>',
+    '<math><mtext>c</mtext></math>',
+  ],
+  ['<span style="text-decoration:line-through">$10</span> $8', '<span><s>$10</s></span> $8'],
+  [
+    '<b style="font-weight:normal"><p style="font-weight:700;font-style:italic">a</p></b>',
+    '<p><i><b>a</b></i></p>',
+  ],
+  ['<ul style="font-style:italic"><li>a</li></ul>', '<ul><li><i>a</i></li></ul>'],
+  [
+    '<a href="#fn1">1</a><a href="#gone">2</a><p id="fn1">a</p><p id="other">b</p>',
+    `<a href="#fn1">1</a><a href="${BASE}#gone">2</a><p id="fn1">a</p><p>b</p>`,
+  ],
+  [
+    '<a href="#config">a</a><font id="config">b</font>',
+    '<a href="#item-config">a</a><span id="item-config"></span>b',
+  ],
+  ['<img data-src="a.jpg">', IMAGE],
+  ['<img src="blank.gif" data-lazy-src="a.jpg"> <noscript><img src="small.jpg"></noscript>', IMAGE],
+  ['<noscript><img src="a.jpg"></noscript><img src="data:image/gif;base64,AAAA">', IMAGE],
+  ['<img src="a.jpg"><noscript><img src="b.jpg"></noscript>', `${IMAGE}<img src="${BASE}b.jpg">`],
+  ['<img data-srcset="a.jpg 1x">', `<img srcset="${BASE}a.jpg 1x" src="${BASE}a.jpg">`],
+  ['<input type="checkbox" checked>a<input type="checkbox">b', '☑ a☐ b'],
+  ['<audio src="a.mp3"></audio>', `<audio src="${BASE}a.mp3" controls=""></audio>`],
+  [
+    '<iframe src="/e" allow="camera; fullscreen *" sandbox="allow-scripts"></iframe>',
+    `<iframe src="${BASE}e" allow="fullscreen" sandbox="allow-scripts"></iframe>`,
+  ],
+  [
+    '<oembed url="https://example.net/v"></oembed>',
+    '<a href="https://example.net/v">https://example.net/v</a>',
+  ],
+  ['<img class="wp-smiley" alt="🙂" src="1f642.png">', '🙂'],
+  [
+    '<a href="/a[1]|{b}^100%?c[]#d#e">f</a>',
+    `<a href="${BASE}a%5B1%5D%7C%7Bb%7D%5E100%25?c%5B%5D#d%23e">f</a>`,
+  ],
+])('%s', (source, html) => expect(process(source).html).toBe(html));
+
+test.each([true, false])('the excerpt has only what is read first, with sanitize: %s', (sanitize) => {
+  const source = `<p hidden>a</p><ruby>漢<rp>(</rp><rt>kan</rt></ruby><details><summary>More</summary>spoiler</details>${HALF}`;
+  expect(process(source, sanitize).text).toBe('漢 More 1/2');
+});
+
+test('text stays hidden below the nesting limit', () => {
+  expect(process(`${'<font>'.repeat(5000)}a<font hidden>b<font>c</font>d</font>e`).text).toBe('ae');
+});
+
+const contentOf = async (content, markup, keys = {}) =>
+  (await feedOf([{ id: 1, content }], { markup: { content: markup }, ...keys })).item.textOf(
+    'content:encoded',
+  );
+
+test.each([
+  ['a[^1]\n\n[^1]: Ibid.', /<sup><a id="fnref1" href="#fn1">[^]*<li id="fn1"><p>Ibid. <a href="#fnref1">/],
+  ['- [x] a\n- [ ] b', /<li>☑ a<\/li>\n<li>☐ b<\/li>/],
+  [
+    'See www.example.net/a, https://example.net/b and README.md',
+    /"http:\/\/www.example.net\/a".*"https:\/\/example.net\/b".* and README.md<\/p>/,
+  ],
+  ['| a |\n|:-:|', /<th align="center">/],
+  ['---\ntitle: a\n---\nb', /^<p>b<\/p>$/],
+  ['---\na\n\n---\nb', /<p>a<\/p>/],
+])('Markdown: %j', async (source, html) => expect(await contentOf(source, 'markdown')).toMatch(html));
+
+test.each([
+  ['a [sic] [[gallery]] [gallery ids="1"][playlist]', /^<p>a \[sic\] \[gallery\]<\/p>$/],
+  [
+    '[video mp4="a.mp4" webm="a.webm"][/video]',
+    /<video controls=""><source src="[^"]*a.mp4"><source src="[^"]*a.webm">/,
+  ],
+  ['[audio /a.mp3]', /<audio src="[^"]*a.mp3" controls="">/],
+  ['[embed]https://example.net/?a&amp;b[/embed]', /<a href="https:\/\/example.net\/\?a&amp;b">/],
+  [
+    '[caption caption="Old"]<img src="a.jpg">[/caption]',
+    /^<figure><img [^>]*><figcaption>Old<\/figcaption><\/figure>$/,
+  ],
+  [
+    '[caption id="a"]<img src="a.jpg"> New[/caption]',
+    /^<figure><img [^>]*><figcaption>New<\/figcaption><\/figure>$/,
+  ],
+])('WordPress: %s', async (source, html) => expect(await contentOf(source, 'wordpress')).toMatch(html));
+
+test('contentBaseUrl replaces the item’s link as the base', async () => {
+  expect(
+    await contentOf('<img src="a.jpg">', 'html', {
+      contentBaseUrl: 'https://cdn.example.org/i/',
+      item: { link: '/p/{id}' },
+    }),
+  ).toBe('<img src="https://cdn.example.org/i/a.jpg">');
+});
+
+test.each([
+  ['markdown', 'a'.repeat(1_100_000), /row 1, column content.*Markdown is over the limit of 1 MB/],
+  ['html', '<br>'.repeat(210_000), /row 1, column content.*over the limit of 200,000 elements/],
+])('a huge %s value fails its feed', async (markup, source, message) => {
+  expect(await userErrorOf(() => contentOf(source, markup))).toMatch(message);
+});
