@@ -3,7 +3,8 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { findProgram, startServer } from '../test/support/servers.js';
+import { startServer } from '../test/support/servers.js';
+import { findProgram } from '../test/support/server-commands.js';
 import { fillServer, fillSqlite, writeHugoSite, writeProject } from './data.js';
 import { compare } from './measure.js';
 

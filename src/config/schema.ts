@@ -51,6 +51,7 @@ const database = v.strictObject({
   passwordFile: key(text, 'A file that holds the password.'),
   name: key(text, 'The database, or for SQLite its file.'),
   ssl: key(v.union([text, tls]), 'true, false, a mode, or a mapping with mode, ca, cert and key.'),
+  allowPublicKeyRetrieval: key(flag, 'MySQL 8 without TLS: fetch the server’s RSA key to log in.'),
   dialect: key(text, 'A JavaScript module whose default export is a Kysely dialect.'),
 });
 

@@ -1,5 +1,5 @@
 import type { Kysely } from 'kysely';
-import type { BuiltInSource } from '../config/connection/source.ts';
+import { databaseKey, type BuiltInSource } from '../config/connection/source.ts';
 import { codeOf } from '../errors/user-error.ts';
 import type { Catalog } from './catalog.ts';
 import { DialectModules } from './dialect-modules.ts';
@@ -7,19 +7,21 @@ import { loadConnector } from './engines.ts';
 import { createKysely, streamRaw } from './kysely-driver.ts';
 import { Pool } from './pool.ts';
 import { ResultLimits } from './result-limits.ts';
-import { QueryError, type Batch, type ReadOptions } from './session.ts';
+import { QueryError, type Batch, type ReadOptions, type Session } from './session.ts';
 
 const INSUFFICIENT_PRIVILEGE = '42501';
 
 /** Runs queries on any source, with one connection pool for each database. */
 export class Databases {
   readonly #pools = new Map<string, Promise<Pool>>();
+  /** A SQLite session can open any file, so the pools of all files share the idle ones. */
+  readonly #idleSqlite: Session[] = [];
   readonly #modules = new DialectModules();
 
   /** Runs a query read-only, within the limits. Leaving the loop early stops it. */
   async *read(sql: string, options: ReadOptions): AsyncGenerator<Batch, void> {
     const { source } = options;
-    const limits = new ResultLimits();
+    const limits = new ResultLimits(options);
     const batches =
       source.engine === 'module'
         ? [await this.#modules.read(source, sql, options)]
@@ -52,8 +54,12 @@ export class Databases {
   }
 
   #pool(source: BuiltInSource): Promise<Pool> {
-    const key = source.engine === 'sqlite' ? source.engine : JSON.stringify(source);
-    const pool = this.#pools.get(key) ?? loadConnector(source).then((connector) => new Pool(connector));
+    const key = databaseKey(source);
+    const pool =
+      this.#pools.get(key) ??
+      loadConnector(source).then(
+        (connector) => new Pool(connector, source.engine === 'sqlite' ? this.#idleSqlite : []),
+      );
     this.#pools.set(key, pool);
     return pool;
   }

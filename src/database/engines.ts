@@ -17,19 +17,19 @@ interface Engine {
 export const ENGINES = {
   postgres: {
     label: 'PostgreSQL',
-    schemes: ['postgres', 'postgresql'],
+    schemes: ['postgres', 'postgresql', 'postgis', 'pgsql', 'psql'],
     defaultPort: 5432,
     load: async (source: ServerSource) => (await import('./postgres/session.ts')).postgresConnector(source),
   },
   mysql: {
     label: 'MySQL',
-    schemes: ['mysql', 'mariadb'],
+    schemes: ['mysql', 'mariadb', 'mysql2', 'trilogy', 'mysqlgis'],
     defaultPort: 3306,
     load: async (source: ServerSource) => (await import('./mysql/session.ts')).mysqlConnector(source),
   },
   sqlite: {
     label: 'SQLite',
-    schemes: ['sqlite'],
+    schemes: ['sqlite', 'sqlite3', 'file'],
     load: async () => (await import('./sqlite/session.ts')).sqliteConnector(),
   },
 } as const satisfies Record<string, Engine>;

@@ -3,7 +3,7 @@ import { Deadline } from './deadline.ts';
 import type { Pool } from './pool.ts';
 import {
   notReadOnly,
-  QueryError,
+  queryTimedOut,
   type Batch,
   type ReadOptions,
   type Session,
@@ -34,14 +34,7 @@ export function streamRaw(db: Kysely<unknown>, sql: string): AsyncIterable<Batch
 }
 
 export function queryDeadline({ timeout, signal }: ReadOptions): Deadline {
-  return new Deadline(
-    timeout,
-    signal,
-    () =>
-      new QueryError(`The query did not finish within the timeout of ${timeout} s.`, {
-        hint: 'Make it faster, with an index or a LIMIT, or raise timeout.',
-      }),
-  );
+  return new Deadline(timeout, signal, () => queryTimedOut(timeout));
 }
 
 class PooledConnection implements DatabaseConnection {

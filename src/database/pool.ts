@@ -1,19 +1,24 @@
 import { UserError } from '../errors/user-error.ts';
 import { Deadline } from './deadline.ts';
-import { describeSource, TooManyConnections } from './network/server-error.ts';
+import { describeSource, LoginRefused, TooManyConnections } from './network/server-error.ts';
 import type { Connector, ReadOptions, Session } from './session.ts';
 
 /** The few sessions that all profiles on one database share during a run. */
 export class Pool {
   readonly connector: Connector;
-  readonly #idle: Session[] = [];
+  readonly #idle: Session[];
   readonly #waiting: (() => void)[] = [];
   #size: number;
   #inUse = 0;
+  /** The first connection, while it is being made. The others wait for it, so a wrong password is tried once. */
+  #firstLogin: Promise<unknown> | undefined;
+  #hasLoggedIn = false;
+  #refusal: LoginRefused | undefined;
   /** The longest connection timeout that has expired in this run. */
   #longestTimeout = 0;
 
-  constructor(connector: Connector) {
+  constructor(connector: Connector, idle: Session[]) {
+    this.#idle = idle;
     this.connector = connector;
     this.#size = connector.poolSize;
   }
@@ -53,6 +58,24 @@ export class Pool {
     this.#waiting.shift()?.();
   }
 
+  async #logIn(signal: AbortSignal): Promise<Session> {
+    while (this.#firstLogin) await this.#firstLogin;
+    if (this.#refusal) throw this.#refusal;
+    signal.throwIfAborted();
+    const login = this.connector.connect(signal);
+    const isFirst = !this.#hasLoggedIn;
+    const recorded = login
+      .then(
+        () => (this.#hasLoggedIn = true),
+        (error: unknown) => (this.#refusal ??= error instanceof LoginRefused ? error : undefined),
+      )
+      .finally(() => {
+        if (isFirst) this.#firstLogin = undefined;
+      });
+    if (isFirst) this.#firstLogin = recorded;
+    return login;
+  }
+
   async #connect({ source, timeout, signal }: ReadOptions): Promise<Session> {
     const timeoutError = (): UserError =>
       new UserError(`${describeSource(source)} did not answer within the timeout of ${timeout} s.`, {
@@ -61,14 +84,14 @@ export class Pool {
     // Otherwise a thousand profiles would each wait out the timeout in turn.
     if (timeout <= this.#longestTimeout) throw timeoutError();
     const attempt = new AbortController();
-    const connecting = this.connector.connect(attempt.signal);
+    const connecting = this.#logIn(attempt.signal);
     const timedOut = timeoutError();
     try {
       return await new Deadline(timeout, signal, () => timedOut).wait(connecting);
     } catch (error) {
       if (error === timedOut) this.#longestTimeout = Math.max(this.#longestTimeout, timeout);
       attempt.abort();
-      await connecting.then((session) => session.close()).catch(() => undefined);
+      void connecting.then((session) => session.close()).catch(() => undefined);
       throw error;
     }
   }

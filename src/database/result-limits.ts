@@ -1,7 +1,7 @@
 import { count, formatSize, LIMITS } from '../errors/limits.ts';
 import { quote } from '../errors/user-error.ts';
 import { isTextBytes } from '../text/decode.ts';
-import { QueryError, type Batch } from './session.ts';
+import { QueryError, queryTimedOut, type Batch, type ReadOptions } from './session.ts';
 
 const SIZE_HINT = 'Leave the column out of the query, or shorten it there.';
 
@@ -23,8 +23,15 @@ export function sizeOf(value: unknown): number {
 export class ResultLimits {
   #rows = 0;
   #bytes = 0;
+  readonly #options: ReadOptions;
+  #started: number | undefined;
+
+  constructor(options: ReadOptions) {
+    this.#options = options;
+  }
 
   measure({ columns, rows }: Batch): void {
+    this.#started ??= performance.now();
     for (const row of rows) {
       this.#rows += 1;
       for (let at = 0; at < row.length; at++) {
@@ -38,6 +45,11 @@ export class ResultLimits {
       }
     }
     if (this.#rows <= LIMITS.queryRows && this.#bytes <= LIMITS.queryBytes) return;
+    const { discardsRows, timeout } = this.#options;
+    if (discardsRows) {
+      if (performance.now() - this.#started > timeout * 1000) throw queryTimedOut(timeout);
+      return;
+    }
     const limit =
       this.#rows > LIMITS.queryRows ? count(LIMITS.queryRows, 'row') : formatSize(LIMITS.queryBytes);
     throw new QueryError(`The query returns more than the limit of ${limit}.`, {

@@ -18,6 +18,8 @@ export interface ReadOptions {
   expectedRows?: number;
   /** PostgreSQL only: fail if a row-level security policy would filter the result. */
   rejectRowSecurity?: boolean;
+  /** The reader keeps few of the rows, so past the limits on a result only `timeout` applies. */
+  discardsRows?: boolean;
   signal?: AbortSignal;
 }
 
@@ -53,6 +55,33 @@ export class QueryError extends UserError {
     super(message, details);
     this.line = details.line;
   }
+}
+
+/** The session could not be prepared, so the query is not to blame. */
+export class SetupError extends UserError {
+  /** The profile key to point at. */
+  readonly key: string;
+
+  constructor(message: string, details: UserErrorDetails & { key: string }) {
+    super(message, details);
+    this.key = details.key;
+  }
+}
+
+export function queryTimedOut(timeout: number): QueryError {
+  return new QueryError(`The query did not finish within the timeout of ${timeout} s.`, {
+    hint: 'Make it faster, with an index or a LIMIT, or raise timeout.',
+  });
+}
+
+export function lockTimedOut(timeout: number, cause: unknown): QueryError {
+  return new QueryError(
+    `The query did not finish within the timeout of ${timeout} s, because it waited for a lock.`,
+    {
+      hint: 'Another session has locked a table, as a migration or restore does. Run again when it ends.',
+      cause,
+    },
+  );
 }
 
 export function notReadOnly(cause?: unknown): QueryError {

@@ -42,6 +42,8 @@ export const NOTICE_CODES = [
   'oldest-first',
   'orphan',
   'private-column',
+  'session-zone',
+  'tls-unverified',
 ] as const;
 
 export type DiagnosticCode = (typeof WARNING_CODES)[number] | (typeof NOTICE_CODES)[number];

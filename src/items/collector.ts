@@ -2,7 +2,7 @@ import type { Profile } from '../config/profile/profile.ts';
 import { MARKUPS } from '../content/markups.ts';
 import { isWarning } from '../errors/codes.ts';
 import { diagnostic, type Diagnostic } from '../errors/diagnostic.ts';
-import { count } from '../errors/limits.ts';
+import { count, formatSize, LIMITS } from '../errors/limits.ts';
 import { UserError } from '../errors/user-error.ts';
 import { checkLinks } from './check-link.ts';
 import { checkOrder } from './check-order.ts';
@@ -11,7 +11,7 @@ import type { Row } from './columns/cell.ts';
 import { Columns } from './columns/columns.ts';
 import { EpisodeChecker } from './episode.ts';
 import { readIdentity } from './identity.ts';
-import { ItemBuffer } from './item-buffer.ts';
+import { ItemBuffer, lengthOf } from './item-buffer.ts';
 import type { Item } from './item.ts';
 import { readItem, type Renderers } from './read-item.ts';
 import { RowReader } from './row-reader.ts';
@@ -48,6 +48,7 @@ export class Collector {
   #reader: RowReader | undefined;
   #splitter: Splitter | undefined;
   #held = 0;
+  readonly #kept = { rows: 0, characters: 0 };
   #unusable = 0;
 
   static async create(profile: Profile, now: number): Promise<Collector> {
@@ -161,9 +162,23 @@ export class Collector {
     if (item.updated !== undefined && item.updated > this.#now) item.updated = undefined;
     this.#textChecker.check(item, reader);
     if (this.#profile.podcast) this.#episodeChecker.check(item, reader);
+    if (this.#splitter) this.#countKept(item);
     combined?.add(item);
     if (!this.#combined) this.#sectionItems.push(item);
     for (const section of sections) this.#splitter?.add(section, item);
+  }
+
+  /** With `split` and `limit`, the limits on a query's result apply to the rows that are kept. */
+  #countKept(item: Item): void {
+    this.#kept.rows += 1;
+    this.#kept.characters += lengthOf(item);
+    if (this.#kept.rows <= LIMITS.queryRows && this.#kept.characters <= LIMITS.queryBytes) return;
+    const limit = `${count(LIMITS.queryRows, 'row')} or ${formatSize(LIMITS.queryBytes)}`;
+    throw this.#profile.origins.error(
+      'split',
+      `split keeps more than the limit of ${limit}.`,
+      'Lower limit.',
+    );
   }
 
   /** The files that have room for the current row, and lack its guid. */

@@ -37,7 +37,7 @@ export class ItemBuffer {
 }
 
 /** Less than the item will take in a file, so that the limit is never applied too early. */
-function lengthOf({ guid, title, summary, content, categories, elements }: Item): number {
+export function lengthOf({ guid, title, summary, content, categories, elements }: Item): number {
   const texts = guid.length + (title?.length ?? 0) + (summary?.length ?? 0) + (content?.length ?? 0);
   return categories.reduce((sum, category) => sum + category.length, texts) + elementsLength(elements);
 }

@@ -44,6 +44,10 @@ export class TextChecker {
           field,
           text.slice(Math.max(0, garbled.index - 10), garbled.index + 10),
         );
+      } else if (reader.profile.source.engine === 'postgres' && text?.includes('\ufffd')) {
+        const fix =
+          "If the database is SQL_ASCII, select convert(convert_to(COLUMN, 'SQL_ASCII'), 'WIN1252', 'UTF8')";
+        reader.warn('mojibake', `${field} has the replacement character U+FFFD. ${fix}`, field);
       } else if (isGuessedText(value)) {
         const fix = "MySQL: convert(COLUMN using CHARSET); PostgreSQL: convert_from(COLUMN, 'ENCODING')";
         reader.warn(

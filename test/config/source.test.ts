@@ -3,7 +3,7 @@ import { parseServerUrl } from '../../src/config/connection/database-url.ts';
 import { resolveSource } from '../../src/config/connection/source.ts';
 import { Origins } from '../../src/config/yaml/origins.ts';
 import { describeError, UserError } from '../../src/errors/user-error.ts';
-import { userErrorOf } from '../support/in-process.ts';
+import { loadKeys, userErrorOf } from '../support/in-process.ts';
 
 function sourceOf(database, environment = {}, warnings = []) {
   const origins = new Origins({ location: { file: 'news.yaml' }, directory: '/site' }, '/site');
@@ -27,6 +27,20 @@ test.each([
   ['postgres://db/site?sslmode=require&sslrootcert=ca.pem', { tlsMode: 'verify-ca' }],
   ['postgres://db/site?sslrootcert=system', { tlsMode: 'verify-full', ca: undefined }],
   ['postgres://db/site?sslmode=require&ssl=false', { tlsMode: 'require' }],
+  ['mysql2://db/site', { engine: 'mysql', name: 'site' }],
+  ['trilogy://db/site?ssl_mode=required', { engine: 'mysql', tlsMode: 'require' }],
+  ['mysql+pymysql://db/site?ssl_verify_cert=true&ssl_ca=ca.pem', { tlsMode: 'verify-ca' }],
+  ['mysql+pymysql://db/site?ssl_verify_identity=true', { tlsMode: 'verify-full' }],
+  [
+    'postgresql+psycopg2://db/site?sslsni=1&sslrootcert=',
+    { engine: 'postgres', tlsMode: 'prefer', ca: undefined },
+  ],
+  ['postgis://db/site?options=-c+role%3Danon', { engine: 'postgres', options: '-c role=anon' }],
+  ['jdbc:postgresql://db/site?user=u&currentSchema=blog', { user: 'u', searchPath: 'blog' }],
+  ['jdbc:mysql://db/site?useSSL=true&verifyServerCertificate=true', { tlsMode: 'verify-full' }],
+  ['postgres://db/site?sslcert=ca.pem', { tlsMode: 'verify-ca', ca: '/site/ca.pem', cert: undefined }],
+  ['sqlite3:db/site.db', { engine: 'sqlite', path: '/site/db/site.db' }],
+  ['file:./dev.db', { engine: 'sqlite', path: '/site/dev.db' }],
 ])('%s', (url, expected) => {
   expect(sourceOf(url)).toMatchObject(expected);
 });
@@ -93,4 +107,29 @@ test('any connection string gives a source, or our own error without the passwor
     }),
     { numRuns: 2000 },
   );
+});
+
+test.each(['postgres://db/site?ssl=true', 'mysql://db/site?tls=true'])(
+  '%s connects unverified, with a notice',
+  (url) => {
+    const diagnostics = [];
+    expect([sourceOf(url, {}, diagnostics).tlsMode, diagnostics]).toMatchObject([
+      'require',
+      [{ code: 'tls-unverified' }],
+    ]);
+  },
+);
+
+test.each([
+  ['where date <= now()', 'Asia/Tokyo', ['session-zone']],
+  ['where date <= CURRENT_TIMESTAMP', 'Asia/Tokyo', ['session-zone']],
+  ['where date <= now()', 'UTC', []],
+  ["where title = 'now()'", 'Asia/Tokyo', []],
+])('on MySQL, "%s" in %s gives the notices %j', (where, timezone, codes) => {
+  const { diagnostics } = loadKeys({
+    database: 'mysql://db/site',
+    query: `select * from posts ${where}`,
+    timezone,
+  });
+  expect(diagnostics.map(({ code }) => code)).toEqual(codes);
 });

@@ -1,6 +1,5 @@
 import fc from 'fast-check';
 import { parseFragment } from 'parse5';
-import { OPTIONS } from '../../src/config/options.ts';
 import { parseWellFormed } from '../../src/content/html/parse-well-formed.ts';
 import { parseAnyHtml } from '../../src/content/html/parse.ts';
 import { processHtml } from '../../src/content/html/sanitize.ts';

@@ -1,4 +1,4 @@
-import { feedOf, render } from '../support/in-process.ts';
+import { feedOf } from '../support/in-process.ts';
 
 const render = async (content) =>
   (await feedOf([{ id: 1, content }], { markup: { content: 'wordpress' } })).item.textOf('content:encoded');

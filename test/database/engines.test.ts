@@ -55,7 +55,7 @@ describeOn(TEST_ENGINES, (engine) => {
     expect([(await query('select id from guarded')).rows, existsSync(file)]).toEqual([[['1']], false]);
   });
 
-  test('columns keep their places and names, twins too, even with no rows', async () => {
+  test('columns keep their places and names, duplicates too, even with no rows', async () => {
     const one = engine === mysql ? '`1`' : '"1"';
     expect(await query(`select 'a' as x, 'b' as x, 'c' as ${one}`)).toEqual({
       columns: ['x', 'x', '1'],
@@ -109,6 +109,13 @@ describeOn([postgres], (engine) => {
     ]);
   });
 
+  test('the schemas of currentSchema are trimmed', async () => {
+    await engine.execute('create schema blog; create table blog.entries as select 7 as id');
+    expect(
+      (await querying(`${engine.url}?currentSchema=public, blog`)('select id from entries')).rows,
+    ).toEqual([['7']]);
+  });
+
   test('an array of an enum is an array', async () => {
     await engine.execute("create type mood as enum ('glad', 'sad')");
     expect((await querying(engine.url)("select '{glad,sad}'::mood[]")).rows).toEqual([['glad, sad']]);
@@ -153,13 +160,17 @@ describeOn(SERVERS, (engine) => {
     expect([(await query(`select ${get}`)).rows, sockets.length]).toEqual([[[undefined]], 1]);
   });
 
-  test('an account that may have one connection makes do with it', async () => {
-    await engine.execute(
-      engine === postgres
-        ? "create user single password 'pw' connection limit 1"
-        : "create user single identified by 'pw' with max_user_connections 1",
-    );
-    const query = querying(engine.url.replace(/\/\/\w+@/, '//single:pw@'));
-    expect(await Promise.all(Array.from({ length: 8 }, () => query('select 1')))).toHaveLength(8);
-  });
+  // The pooler has its own list of accounts.
+  (process.env.TEST_SERVER === 'pgbouncer' ? test.skip : test)(
+    'an account that may have one connection uses only one',
+    async () => {
+      await engine.execute(
+        engine === postgres
+          ? "create user single password 'pw' connection limit 1"
+          : "create user single identified by 'pw' with max_user_connections 1; grant select on test.* to single",
+      );
+      const query = querying(engine.url.replace(/\/\/\w+@/, '//single:pw@'));
+      expect(await Promise.all(Array.from({ length: 8 }, () => query('select 1')))).toHaveLength(8);
+    },
+  );
 });

@@ -30,8 +30,13 @@ describeOn(TEST_ENGINES, (engine) => {
     expect((await run()).error).toContain(`limit of ${limit}`);
   });
 
-  // These two are counted above the engines, and are slow.
+  // These are counted above the engines, and are slow.
   if (engine === postgres) {
+    test('split with limit counts only the rows that it keeps', async () => {
+      expect(
+        await check("id, 'x' as title, id % 10 as tag", 1_050_000, { split: 'tag', limit: 20 }),
+      ).toMatchObject({ status: 'checked', items: 20 });
+    });
     test.each([
       ['1 GB', () => check(`1 as id, 'x' as title, ${text(1_000_000)} as unused`, ENDLESS)],
       ['256 MB', () => check(`id, ${text(1_000_000)} as title`, ENDLESS, { heap: 400 })],

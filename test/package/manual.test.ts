@@ -1,7 +1,6 @@
 import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { parse } from 'yaml';
-import { BLOCKS } from '../../src/content/html/policy.ts';
 import { NOTICE_CODES, WARNING_CODES } from '../../src/errors/codes.ts';
 import { loadKeys } from '../support/in-process.ts';
 import { ROOT } from '../support/machine.ts';

@@ -3,7 +3,7 @@ import { parseOpml } from 'feedsmith';
 import { chromium } from 'playwright-core';
 import { afterThisTest } from '../support/machine.ts';
 import { counting, Project } from '../support/project.ts';
-import { findProgram } from '../support/servers.js';
+import { findProgram } from '../support/server-commands.js';
 
 const executablePath = findProgram('chromium');
 const BASE = 'https://example.org/feeds/';

@@ -19,14 +19,23 @@ export const postgres = server('postgres', {
   running: async (tag) =>
     Number(
       (
-        await postgres.execute(`select count(*) from pg_stat_activity where application_name = '${tag}'`)
+        await postgres.execute(
+          `select count(*) from pg_stat_activity where state = 'active' and application_name = '${tag}'`,
+        )
       )[0][0],
     ),
 });
+/** MySQL 5.7 has neither sequence tables nor recursive queries. */
+function seriesOfDigits(count) {
+  const digits = `(${Array.from({ length: 10 }, (_, digit) => `select ${digit} as d`).join(' union ')})`;
+  return `(select 1 + a.d + 10 * b.d + 100 * c.d + 1000 * e.d as id from ${digits} a, ${digits} b, ${digits} c, ${digits} e having id <= ${count}) n`;
+}
+
 export const mysql = server('mysql', {
   timestamp: 'datetime',
   sleep: (tag) => `select 1 as id, 'x' as title, sleep(600) as ${tag}`,
-  series: (count) => `(select seq as id from seq_1_to_${count}) n`,
+  series: (count) =>
+    process.env.TEST_SERVER ? seriesOfDigits(count) : `(select seq as id from seq_1_to_${count}) n`,
   running: async (tag) =>
     Number(
       (
@@ -80,4 +89,18 @@ export async function relay({ address, url }, cutAfter = Infinity) {
     upstream.on('data', () => upstream.bytesRead > cutAfter && client.destroy());
   });
   return { url: url.replace(String(address.port), String(port)), sockets };
+}
+
+/** The engine behind a relay without TLS, whose hooks may change each packet, as Latin-1 text. */
+export async function rewritingRelay({ address, url }, { request = (text) => text, reply = (text) => text }) {
+  const { port, sockets } = await listen((client) => {
+    const upstream = connect(address.port, '127.0.0.1').on('error', () => client.destroy());
+    const forward = async (from, to, rewrite) => {
+      for await (const chunk of from) to.write(await rewrite(chunk.toString('latin1')), 'latin1');
+    };
+    for (const piping of [forward(client, upstream, request), forward(upstream, client, reply)]) {
+      piping.catch(() => undefined).then(() => [client.end(), upstream.end()]);
+    }
+  });
+  return { url: `${url.replace(String(address.port), String(port))}?sslmode=disable`, sockets };
 }

@@ -2,7 +2,8 @@ import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { makeCertificates } from './certificates.js';
-import { findProgram, hasIpv6, startServer } from './servers.js';
+import { hasIpv6, startServer } from './servers.js';
+import { findProgram } from './server-commands.js';
 
 const PROGRAMS = { postgres: 'initdb', mysql: 'mariadb-install-db', chromium: 'chromium' };
 
@@ -16,7 +17,10 @@ export default async function startServers() {
 
   const directory = mkdtempSync(join(tmpdir(), 'rssgen-certificates-'));
   const certificates = makeCertificates(directory);
-  const engines = ['postgres', 'mysql'].filter((engine) => !missing.includes(engine));
+  const { TEST_SERVER } = process.env;
+  const engines = TEST_SERVER
+    ? [TEST_SERVER]
+    : ['postgres', 'mysql'].filter((engine) => !missing.includes(engine));
   globalThis.servers = await Promise.all(engines.map((engine) => startServer(engine, { tls: certificates })));
   const addresses = Object.fromEntries(globalThis.servers.map(({ address }) => [address.engine, address]));
   globalThis.certificateDirectory = directory;

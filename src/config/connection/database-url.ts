@@ -45,7 +45,7 @@ export function parseServerUrl(url: string): ServerUrl {
     parameters: [...url.slice(queryStart).matchAll(/[?&]([^&=]+)=?([^&]*)/g)].map(
       ({ 1: name = '', 2: value = '', index }) => ({
         name: decodeLeniently(name),
-        value: decodeLeniently(value),
+        value: decodeLeniently(name === 'options' ? value.replaceAll('+', ' ') : value),
         offset: queryStart + index + name.length + 2,
       }),
     ),

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { engineOfScheme, ENGINES, SCHEMES, type ServerEngineName } from '../../database/engines.ts';
+import type { DiagnosticCode } from '../../errors/codes.ts';
 import { diagnostic, type Diagnostic } from '../../errors/diagnostic.ts';
 import { UserError, withLocation } from '../../errors/user-error.ts';
 import { keysOf } from '../../text/names.ts';
@@ -11,7 +12,8 @@ import type { DatabaseKeys, TlsMode } from '../schema.ts';
 import { readTextFile } from '../text-file.ts';
 import type { Origins } from '../yaml/origins.ts';
 import { parseServerUrl } from './database-url.ts';
-import { parseTlsMode, readParameters, type ServerParts } from './url-parameters.ts';
+import { readParameters, type ServerParts } from './parameters.ts';
+import { effectiveTlsMode, parseTlsMode } from './tls-mode.ts';
 
 /** A fully resolved database connection. */
 export type Source = BuiltInSource | ModuleSource;
@@ -48,36 +50,50 @@ export function resolveSource(database: string | DatabaseKeys, context: SourceCo
 }
 
 function fromUrl(url: string, context: SourceContext): Source {
-  const resolvePath = (path: string, offset: number): string =>
-    context.origins.resolvePath('database', path, offset);
-  const prefix = /^sqlite:(\/\/)?(?=.)/i.exec(url)?.[0];
-  if (prefix) {
-    const path = url.slice(prefix.length);
-    // Errors about a file quote its path, which here would contain a password.
-    if (/:\/\/|^[^/@:]+:[^/]*@/.test(path)) {
-      throw new UserError('sqlite: must be followed by a file’s path, not by a server URL.');
-    }
-    const typed = resolvePath(path, prefix.length);
-    const decoded = resolvePath(decodeLeniently(path), prefix.length);
-    return {
-      engine: 'sqlite',
-      path: typed === decoded || existsSync(typed) || !existsSync(decoded) ? typed : decoded,
-    };
+  const { origins, environment } = context;
+  const resolvePath = (path: string, offset: number): string => origins.resolvePath('database', path, offset);
+  // Frameworks add a prefix, as in jdbc:mysql:, or name their driver, as in mysql+pymysql:.
+  const [prefix = '', scheme = '', driver] = /^(?:jdbc:)?(\w+)(\+\w+)?:(?:\/\/)?(?=.)/i.exec(url) ?? [];
+  const engine = engineOfScheme(scheme.toLowerCase());
+  if (engine === 'sqlite') {
+    const path = url.slice(prefix.length).replace(driver ? /^\// : /^/, '');
+    return { engine, path: findSqliteFile(path, (candidate) => resolvePath(candidate, prefix.length)) };
   }
-  const engine = engineOfScheme(/^(\w+):\/\//.exec(url)?.[1]?.toLowerCase() ?? '');
-  if (!engine || engine === 'sqlite') {
+  if (!engine || !prefix.endsWith('//')) {
     throw new UserError(`database must start with one of these URL schemes: ${SCHEMES.join(', ')}.`, {
       hint: 'For a SQLite file, write sqlite:path/to/file.db. For another engine, write {dialect: ./file.mjs}.',
     });
   }
+
+  const note = (code: DiagnosticCode, message: string): void => {
+    context.diagnostics.push(diagnostic(code, message, origins.locationOf('database')));
+  };
   const { parts, ignored } = readParameters(parseServerUrl(url), resolvePath);
-  for (const name of ignored) {
-    const message = `The database URL has the parameter ${name}, which rssgen ignores. Remove it.`;
-    context.diagnostics.push(
-      diagnostic('ignored-parameter', message, context.origins.locationOf('database')),
+  for (const name of ignored)
+    {note('ignored-parameter', `The database URL has the parameter ${name}, which rssgen ignores. Remove it.`);}
+  // To Prisma, sslcert is the server's CA. A client certificate comes with its key.
+  const isServerCa =
+    parts.cert !== undefined && parts.key === undefined && !(engine === 'postgres' && environment.PGSSLKEY);
+  const ca = /[?&]sslaccept=accept_invalid_certs/i.test(url) ? parts.ca : (parts.ca ?? parts.cert);
+  const source = completeServer(engine, isServerCa ? { ...parts, ca, cert: undefined } : parts, context);
+  if (source.tlsMode === 'require' && /[?&](ssl|tls)=(true|1)(&|$)/i.test(url)) {
+    note(
+      'tls-unverified',
+      'ssl=true and tls=true encrypt the connection but, unlike in other drivers, do not verify the server. To verify it, use sslmode=verify-full, with sslrootcert=FILE for a private CA.',
     );
   }
-  return completeServer(engine, parts, context);
+  return source;
+}
+
+/** Takes the path as it was typed if that file exists, and otherwise as other tools read it. */
+function findSqliteFile(path: string, resolvePath: (path: string) => string): string {
+  // Errors about a file quote its path, which here would contain a password.
+  if (/:\/\/|^[^/@:]+:[^/]*@/.test(path))
+    {throw new UserError('sqlite: must be followed by a file’s path, not by a server URL.');}
+  const bare = path.replace(/\?\w+=.*/, '');
+  // SQLAlchemy writes a relative path as sqlite:///site.db.
+  const candidates = [path, decodeLeniently(path), bare, decodeLeniently(bare), bare.replace(/^\//, '')];
+  return candidates.map(resolvePath).find(existsSync) ?? resolvePath(bare);
 }
 
 function fromMapping(keys: DatabaseKeys, context: SourceContext): Source {
@@ -112,6 +128,7 @@ function fromMapping(keys: DatabaseKeys, context: SourceContext): Source {
       ? readTextFile(passwordFile, context.diagnostics).replace(/\n+$/, '')
       : keys.password,
     name: keys.name,
+    allowPublicKeyRetrieval: keys.allowPublicKeyRetrieval,
     tlsMode: ssl.mode ? parseTlsMode(ssl.mode) : undefined,
     ca: ssl.ca === 'system' ? ssl.ca : path('ssl.ca', ssl.ca),
     cert: path('ssl.cert', ssl.cert),
@@ -126,17 +143,6 @@ function completeServer(
   context: SourceContext,
 ): ServerSource {
   const parts = engine === 'postgres' ? withLibpqDefaults(given, context) : given;
-  const usesSystemRoots = parts.ca === 'system';
-  const ca = usesSystemRoots ? undefined : parts.ca;
-  let tlsMode = parts.tlsMode ?? (ca ? 'verify-ca' : parts.cert ? 'require' : 'prefer');
-  // As in psql: a CA file makes `require` check the certificate, and the system's roots check the name too.
-  if (engine === 'postgres' && tlsMode === 'require' && ca) tlsMode = 'verify-ca';
-  if (usesSystemRoots && tlsMode !== 'disable') tlsMode = 'verify-full';
-  if (tlsMode === 'verify-ca' && !ca) {
-    throw new UserError('The TLS mode verify-ca needs a CA file.', {
-      hint: 'Name it with sslrootcert=, ssl-ca= or database.ssl.ca; or use verify-full for a public certificate.',
-    });
-  }
   const isSocket = parts.host?.startsWith('/') === true;
   return {
     ...parts,
@@ -144,8 +150,8 @@ function completeServer(
     host: (!isSocket && parts.host) || 'localhost',
     port: parts.port ?? ENGINES[engine].defaultPort,
     socket: parts.socket ?? (isSocket ? parts.host : undefined),
-    tlsMode,
-    ca,
+    tlsMode: effectiveTlsMode(engine, parts),
+    ca: parts.ca === 'system' ? undefined : parts.ca,
   };
 }
 
@@ -167,4 +173,9 @@ function withLibpqDefaults(parts: ServerParts, { environment: env, directory }: 
     cert: parts.cert ?? path(env.PGSSLCERT),
     key: parts.key ?? path(env.PGSSLKEY),
   };
+}
+
+/** Equal for two sources on the same database. */
+export function databaseKey(source: Source): string {
+  return 'path' in source ? source.path : JSON.stringify(source);
 }

@@ -12,7 +12,7 @@ import { optionalText, optionalUrl, resolveChannel, type Channel } from './chann
 import { withDefaults } from './defaults.ts';
 import { feedPath, resolveFeedPaths, type FeedPaths } from './feed-paths.ts';
 import { resolvePodcast, type Podcast } from './podcast.ts';
-import { resolveQuery, type Query } from './query.ts';
+import { checkSessionZone, resolveQuery, type Query } from './query.ts';
 import { resolveVocabulary, type Vocabulary } from './vocabulary.ts';
 
 export interface Split {
@@ -106,6 +106,7 @@ export function loadProfile({ name, path, inputs, diagnostics }: ProfileNotes, s
     listed: keys.listed ?? true,
   };
   checkConsistency(profile);
+  diagnostics.push(...checkSessionZone(profile));
   return profile;
 }
 

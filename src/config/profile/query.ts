@@ -1,9 +1,10 @@
-import type { Diagnostic } from '../../errors/diagnostic.ts';
+import { diagnostic, type Diagnostic } from '../../errors/diagnostic.ts';
 import { displayPath } from '../../errors/file-error.ts';
 import { withLocation, type SourceLocation } from '../../errors/user-error.ts';
 import type { ProfileKeys } from '../schema.ts';
 import { readTextFile } from '../text-file.ts';
 import type { Origins } from '../yaml/origins.ts';
+import type { Profile } from './profile.ts';
 
 export interface Query {
   sql: string;
@@ -50,4 +51,16 @@ export function locationInQuery(query: Query, line: number | undefined): SourceL
 
 function lineAfter({ file, line = 1 }: SourceLocation, lines: number): SourceLocation {
   return { file, line: line + lines };
+}
+
+const SESSION_CLOCK =
+  /\b((now|curdate|curtime|sysdate)\s*\(|(current_(timestamp|date|time)|localtime(stamp)?)\b)/i;
+
+/** MySQL's session stays in UTC, because links and guids that are made with date_format depend on it. */
+export function checkSessionZone({ source, query, timezone }: Profile): Diagnostic[] {
+  if (source.engine !== 'mysql' || /^(Etc\/)?(UTC|GMT)$/i.test(timezone)) return [];
+  const clock = SESSION_CLOCK.exec(query.sql.replace(/'[^']*'|(--|#).*|\/\*[^]*?\*\//g, ''))?.[0];
+  if (clock === undefined) return [];
+  const message = `${clock.replace('(', '()')} is in UTC on MySQL, but DATETIME columns are read in ${timezone}, so comparing them is off by hours. Remove the comparison: "future: hold", the default, holds each row until its date.`;
+  return [diagnostic('session-zone', message, query.location)];
 }

@@ -37,7 +37,7 @@ export function escapeLookalikes(source: string): string {
       }
       return undefined;
     },
-    other(start, end) {
+    other(start) {
       if (/^<(!\[CDATA\[|\/\d)/.test(source.slice(start, start + 9))) escapeAll(start, start + 1);
     },
   });

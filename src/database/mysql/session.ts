@@ -1,14 +1,15 @@
+import { randomUUID } from 'node:crypto';
 import { promisify } from 'node:util';
 import { MysqlAdapter, MysqlIntrospector, MysqlQueryCompiler } from 'kysely';
-import mysql, { type FieldPacket, type RowDataPacket } from 'mysql2';
+import type { FieldPacket, RowDataPacket } from 'mysql2';
 import type { ServerSource } from '../../config/connection/source.ts';
 import { LIMITS } from '../../errors/limits.ts';
-import { codeOf, propertyOf, UserError } from '../../errors/user-error.ts';
+import { codeOf, messageOf, propertyOf, UserError } from '../../errors/user-error.ts';
 import { RowQueue } from '../network/row-queue.ts';
-import { connectError, lostConnection, serverMessage } from '../network/server-error.ts';
-import { abortableSocket, untilClosed } from '../network/socket.ts';
-import { connectWithTlsMode, type TlsOptions } from '../network/tls.ts';
+import { connectError, lostConnection, serverMessage, setupError } from '../network/server-error.ts';
+import { untilClosed } from '../network/socket.ts';
 import {
+  lockTimedOut,
   notReadOnly,
   QUERY_HINT,
   QueryError,
@@ -19,12 +20,23 @@ import {
   type Statement,
 } from '../session.ts';
 import { mysqlCatalog } from './catalog.ts';
-import { returnsRows, setCertificateHost, type MysqlClient } from './internals.ts';
+import { mysqlClientFactory, type OpenClient } from './connect.ts';
+import { returnsRows, type MysqlClient } from './internals.ts';
 import { rowConverter } from './values.ts';
 
 const KILL_MS = 1000;
+/** A server that sent a row this recently will notice the closed socket by itself. */
+const FLOWING_MS = 250;
+
+interface Server {
+  source: ServerSource;
+  open: OpenClient;
+  /** The optional session variables that it has rejected. */
+  unsupported: Set<string>;
+}
 
 export function mysqlConnector(source: ServerSource): Connector {
+  const server: Server = { source, open: mysqlClientFactory(source), unsupported: new Set() };
   return {
     poolSize: 4,
     catalog: mysqlCatalog,
@@ -32,10 +44,10 @@ export function mysqlConnector(source: ServerSource): Connector {
     createQueryCompiler: () => new MysqlQueryCompiler(),
     createIntrospector: (db) => new MysqlIntrospector(db),
     async connect(signal) {
+      const client = await server.open(signal);
       try {
-        const client = await openClient(source, signal);
-        const [[server]] = await client.promise().query<RowDataPacket[]>('SELECT VERSION() AS version');
-        return new MysqlSession(client, source, String(server?.version).includes('MariaDB'));
+        const [[row]] = await client.promise().query<RowDataPacket[]>('SELECT VERSION() AS version');
+        return new MysqlSession(client, server, String(row?.version).includes('MariaDB'));
       } catch (error) {
         throw connectError(error, source);
       }
@@ -43,51 +55,21 @@ export function mysqlConnector(source: ServerSource): Connector {
   };
 }
 
-function openClient(source: ServerSource, signal: AbortSignal): Promise<MysqlClient> {
-  async function open(tls: TlsOptions | undefined): Promise<MysqlClient> {
-    const socket = abortableSocket(signal).connect(source.socket ? { path: source.socket } : source);
-    setCertificateHost(socket, source.host);
-    const client = mysql.createConnection({
-      stream: socket,
-      host: source.host,
-      port: source.port,
-      user: source.user,
-      password: source.password,
-      database: source.name,
-      ssl: tls,
-      charset: 'utf8mb4',
-      flags: ['-LOCAL_FILES'],
-      connectTimeout: 0,
-      // Left to itself, mysql2 rounds BIGINT and reads dates in the machine's zone.
-      dateStrings: true,
-      supportBigNumbers: true,
-      bigNumberStrings: true,
-      jsonStrings: true,
-    }) as MysqlClient;
-    client.on('error', () => socket.destroy());
-    try {
-      await promisify(client.connect.bind(client))();
-      return client;
-    } catch (error) {
-      socket.destroy();
-      throw error;
-    }
-  }
-  const retryable =
-    source.tlsMode === 'prefer' ? /NO_SSL_SUPPORT|HANDSHAKE_SSL_ERROR/ : /ACCESS_DENIED|SECURE_TRANSPORT/;
-  return connectWithTlsMode(source, open, (error) => retryable.test(codeOf(error)));
-}
-
 class MysqlSession implements Session {
+  readonly #server: Server;
+  /** A comment on each query, by which it can be found in the process list. */
+  readonly #tag = `/* rssgen ${randomUUID()} */ `;
+  #lastRowAt = -Infinity;
   readonly #client: MysqlClient;
   readonly #source: ServerSource;
   readonly #isMariaDb: boolean;
   #isBusy = false;
   #queue: RowQueue | undefined;
 
-  constructor(client: MysqlClient, source: ServerSource, isMariaDb: boolean) {
+  constructor(client: MysqlClient, server: Server, isMariaDb: boolean) {
     this.#client = client;
-    this.#source = source;
+    this.#server = server;
+    this.#source = server.source;
     this.#isMariaDb = isMariaDb;
     // A query that streams is not told when its connection dies.
     client.on('error', (error) => this.#queue?.fail(error));
@@ -100,13 +82,14 @@ class MysqlSession implements Session {
   async *read({ sql, parameters }: Statement, options: ReadOptions): AsyncGenerator<Batch, void> {
     this.#isBusy = true;
     this.#queue = undefined;
+    this.#lastRowAt = -Infinity;
     try {
       await this.#begin(options);
       const text = parameters.length > 0 ? this.#client.format(sql, [...parameters]) : sql;
       await this.#requireRows(text);
-      yield* this.#stream(text, options);
+      yield* this.#stream(this.#tag + text, options);
     } catch (error) {
-      throw this.#explain(error);
+      throw this.#explain(error, options);
     } finally {
       // A reset ends the transaction, and clears the variables and locks that a query can leave.
       if (this.#isIdle()) {
@@ -124,15 +107,25 @@ class MysqlSession implements Session {
   async close(): Promise<void> {
     if (!this.#isBusy) return closeClient(this.#client);
     this.#client.stream.destroy();
-    // The server notices a closed socket only when it next writes to it. Should this fail, its own timeout holds.
+    const isStalled = this.#queue?.finished === false && performance.now() - this.#lastRowAt > FLOWING_MS;
+    // If this fails, the server's own timeout ends the query.
+    if (isStalled) await this.#kill().catch(() => undefined);
+  }
+
+  /** A load balancer may send this connection to another server, where the same id is someone else's. */
+  async #kill(): Promise<void> {
+    const killer = await this.#server.open(AbortSignal.timeout(KILL_MS));
     try {
-      const killer = await openClient(this.#source, AbortSignal.timeout(KILL_MS));
-      await killer
+      const { threadId } = this.#client;
+      const [found] = await killer
         .promise()
-        .query(`KILL ${this.#client.threadId}`)
-        .finally(() => closeClient(killer));
-    } catch {
-      return;
+        .query<RowDataPacket[]>(
+          'SELECT id FROM information_schema.processlist WHERE id = ? AND info LIKE ?',
+          [threadId, `${this.#tag}%`],
+        );
+      if (found.length > 0) await killer.promise().query(`KILL ${threadId}`);
+    } finally {
+      await closeClient(killer);
     }
   }
 
@@ -140,20 +133,32 @@ class MysqlSession implements Session {
     return (this.#queue?.finished ?? true) && !this.#client.stream.destroyed;
   }
 
-  async #begin({ timeout }: ReadOptions): Promise<void> {
+  async #begin(options: ReadOptions): Promise<void> {
     const client = this.#client.promise();
+    const { unsupported } = this.#server;
     // A second later than our own, because a timeout on the server can look like a short result.
-    const seconds = Math.ceil(timeout + 1);
-    const limit = this.#isMariaDb
-      ? `max_statement_time = ${seconds}`
-      : `max_execution_time = ${seconds * 1000}`;
-    // Zone names need tables that a fresh server lacks. MySQL cuts GROUP_CONCAT at 1 kB silently.
-    await client.query(
-      `SET NAMES utf8mb4, time_zone = '+00:00', group_concat_max_len = ${LIMITS.valueBytes + 4}, ${limit}`,
-    );
-    // A read-only transaction alone still runs TRUNCATE and DROP.
-    await client.query('SET SESSION TRANSACTION READ ONLY');
-    await client.query('START TRANSACTION READ ONLY');
+    const seconds = Math.ceil(options.timeout + 1);
+    const optional = Object.entries({
+      ...(this.#isMariaDb ? { max_statement_time: seconds } : { max_execution_time: seconds * 1000 }),
+      // Before our own, so that the error can name the lock.
+      lock_wait_timeout: Math.max(1, seconds - 2),
+      // By default, MySQL cuts GROUP_CONCAT at 1 kB silently.
+      group_concat_max_len: LIMITS.valueBytes + 4,
+    }).filter(([name]) => !unsupported.has(name));
+    try {
+      // Named time zones need tables that a new server lacks.
+      await client.query(
+        `SET NAMES utf8mb4, time_zone = '+00:00'${optional.map(([name, value]) => `, ${name} = ${value}`).join('')}`,
+      );
+      // A read-only transaction alone still runs TRUNCATE and DROP.
+      await client.query('SET SESSION TRANSACTION READ ONLY');
+      await client.query('START TRANSACTION READ ONLY');
+    } catch (error) {
+      const [rejected] = optional.find(([name]) => messageOf(error).includes(name)) ?? [];
+      if (rejected === undefined) throw isServerError(error) ? setupError(error, this.#source) : error;
+      unsupported.add(rejected);
+      await this.#begin(options);
+    }
   }
 
   /** This also stops SELECT ... INTO OUTFILE, which a read-only session allows. */
@@ -183,14 +188,19 @@ class MysqlSession implements Session {
       .on('end', () => {
         queue.end();
       });
-    for await (const rows of queue.batches()) yield { columns, rows };
+    for await (const rows of queue.batches()) {
+      // If the reader stops here, the server is in the middle of sending rows.
+      this.#lastRowAt = Infinity;
+      yield { columns, rows };
+      this.#lastRowAt = performance.now();
+    }
   }
 
-  #explain(error: unknown): UserError {
+  #explain(error: unknown, { timeout }: ReadOptions): UserError {
     if (error instanceof UserError) return error;
-    const state = propertyOf(error, 'sqlState');
-    if (state === '25006') return notReadOnly(error);
-    if (typeof state !== 'string' || state.startsWith('08')) return lostConnection(error, this.#source);
+    if (propertyOf(error, 'sqlState') === '25006') return notReadOnly(error);
+    if (!isServerError(error)) return lostConnection(error, this.#source);
+    if (codeOf(error) === 'ER_LOCK_WAIT_TIMEOUT') return lockTimedOut(timeout, error);
     const words = serverMessage(error, this.#source).replace(/; check the manual.*? to use/, '');
     const line = /at line (\d+)$/.exec(words)?.[1];
     return new QueryError(`${this.#isMariaDb ? 'MariaDB' : 'MySQL'} refused the query: ${words}.`, {
@@ -199,6 +209,12 @@ class MysqlSession implements Session {
       cause: error,
     });
   }
+}
+
+/** As opposed to a lost connection. */
+function isServerError(error: unknown): boolean {
+  const state = propertyOf(error, 'sqlState');
+  return typeof state === 'string' && !state.startsWith('08');
 }
 
 function closeClient(client: MysqlClient): Promise<void> {

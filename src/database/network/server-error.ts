@@ -3,11 +3,16 @@ import { displayPath } from '../../errors/file-error.ts';
 import { redact } from '../../errors/redact.ts';
 import { codeOf, messageOf, UserError } from '../../errors/user-error.ts';
 import { ENGINES } from '../engines.ts';
+import { SetupError } from '../session.ts';
 
 export class TooManyConnections extends UserError {}
 
+/** The server answered and said no. Trying again would fail too, and could get the host blocked. */
+export class LoginRefused extends UserError {}
+
 /** By Node's error codes, PostgreSQL's SQLSTATEs and MySQL's error names, then by the message. */
 const HINTS: [RegExp, string][] = [
+  [/^ER_HOST_IS_BLOCKED/, 'Run FLUSH HOSTS on the server, and check its log for the failed connections.'],
   [
     /^(ECONNREFUSED|ENOENT|EHOSTUNREACH|ENETUNREACH|ETIMEDOUT)/,
     'Check that the server is running, and its host and port.',
@@ -38,7 +43,7 @@ export function describeSource(source: Source): string {
 
 /** The message of a server or driver, with the password redacted. */
 export function serverMessage(error: unknown, source: ServerSource): string {
-  return redact(messageOf(error), [source.password]).trim().replace(/[.:]$/, '');
+  return redact(messageOf(error), [source.password, source.keyPassword]).trim().replace(/[.:]$/, '');
 }
 
 export function connectError(error: unknown, source: ServerSource): UserError {
@@ -49,8 +54,22 @@ export function connectError(error: unknown, source: ServerSource): UserError {
     return new TooManyConnections(message, { hint: 'Allow the account more connections.', cause: error });
   }
   const hint = HINTS.find(([pattern]) => pattern.test(`${code} ${words}`))?.[1];
-  return new UserError(message, {
-    hint: hint ?? 'Check the connection settings and the server’s log.',
+  const details = { hint: hint ?? 'Check the connection settings and the server’s log.', cause: error };
+  const isRefusal =
+    /^(28|3D000|ER_(?!SERVER_SHUTDOWN)|HANDSHAKE_)/.test(code) ||
+    /password|certificate|support SSL/.test(words);
+  return isRefusal ? new LoginRefused(message, details) : new UserError(message, details);
+}
+
+/** A statement that rssgen sends before the query failed. */
+export function setupError(error: unknown, source: ServerSource): UserError {
+  const words = serverMessage(error, source);
+  const isZone = /time_?zone/i.test(words);
+  return new SetupError(`Cannot set up a read-only session on ${describeSource(source)}: ${words}.`, {
+    key: isZone ? 'timezone' : 'database',
+    hint: isZone
+      ? 'Set timezone to an IANA name that the server knows, such as America/Los_Angeles.'
+      : 'The query was not run. For a server without read-only transactions, use a dialect module and an account that cannot write.',
     cause: error,
   });
 }

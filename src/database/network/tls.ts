@@ -9,38 +9,53 @@ export interface TlsOptions {
   ca?: string;
   cert?: string;
   key?: Buffer;
+  passphrase?: string;
+  minVersion?: 'TLSv1.3';
 }
 
-/**
- * Connects in the ways that the TLS mode permits, in its order. Only `allow` and `prefer` have a second
- * way, and it is tried only if `mayRetry` says that the server rejected the first.
- */
-export async function connectWithTlsMode<T>(
-  source: ServerSource,
-  connect: (tls: TlsOptions | undefined) => Promise<T>,
-  mayRetry: (error: unknown) => boolean,
-): Promise<T> {
-  const { tlsMode, socket } = source;
-  const isOptional = tlsMode === 'allow' || tlsMode === 'prefer';
-  if (tlsMode === 'disable' || (isOptional && socket)) return connect(undefined);
-  const tls = tlsOptions(source);
-  if (!isOptional) return connect(tls);
-  const [first, second] = tlsMode === 'prefer' ? [tls, undefined] : [undefined, tls];
-  try {
-    return await connect(first);
-  } catch (error) {
-    if (!mayRetry(error)) throw error;
-    return connect(second);
+/** Connects in the ways that the TLS mode permits. Only `allow` and `prefer` have a second way. */
+export class TlsNegotiator {
+  readonly #source: ServerSource;
+  /** Once the server has rejected the first way, it is not tried again in this run. */
+  #ways: (TlsOptions | undefined)[] | undefined;
+
+  constructor(source: ServerSource) {
+    this.#source = source;
+  }
+
+  async connect<T>(
+    open: (tls: TlsOptions | undefined) => Promise<T>,
+    isRejection: (error: unknown) => boolean,
+  ): Promise<T> {
+    const ways = (this.#ways ??= permittedWays(this.#source));
+    try {
+      return await open(ways[0]);
+    } catch (error) {
+      if (ways.length === 1 || !isRejection(error)) throw error;
+      this.#ways = [ways[1]];
+      return open(ways[1]);
+    }
   }
 }
 
-function tlsOptions({ tlsMode, ca, cert, key }: ServerSource): TlsOptions {
+function permittedWays(source: ServerSource): (TlsOptions | undefined)[] {
+  const { tlsMode, socket } = source;
+  const isOptional = tlsMode === 'allow' || tlsMode === 'prefer';
+  if (tlsMode === 'disable' || (isOptional && socket)) return [undefined];
+  const tls = tlsOptions(source);
+  if (!isOptional) return [tls];
+  return tlsMode === 'prefer' ? [tls, undefined] : [undefined, tls];
+}
+
+function tlsOptions({ tlsMode, ca, cert, key, keyPassword, minTlsVersion }: ServerSource): TlsOptions {
   return {
     rejectUnauthorized: tlsMode === 'verify-ca' || tlsMode === 'verify-full',
     verifyIdentity: tlsMode === 'verify-full',
     ca: ca && readCertificate(ca),
     cert: cert && readCertificate(cert),
     key: key === undefined ? undefined : readSmallFile(key),
+    passphrase: keyPassword,
+    minVersion: minTlsVersion,
   };
 }
 

@@ -16,3 +16,23 @@ export async function sendCancelRequest(client: pg.Client): Promise<void> {
   socket.on('error', () => undefined).write(request);
   await untilClosed(socket);
 }
+
+export interface Startup {
+  offersChannelBinding: boolean;
+  hasFinishedScram: boolean;
+  serverEncoding?: string;
+}
+
+/** Records the protocol messages of a login. Call it before `connect()`, so that it sees each one before pg does. */
+export function observeStartup({ connection }: pg.Client): Startup {
+  const startup: Startup = { offersChannelBinding: false, hasFinishedScram: false };
+  connection
+    .on('authenticationSASL', ({ mechanisms }: { mechanisms: string[] }) => {
+      startup.offersChannelBinding = mechanisms.includes('SCRAM-SHA-256-PLUS');
+    })
+    .on('authenticationSASLFinal', () => (startup.hasFinishedScram = true))
+    .on('parameterStatus', ({ parameterName, parameterValue }: Record<string, string>) => {
+      if (parameterName === 'server_encoding') startup.serverEncoding = parameterValue;
+    });
+  return startup;
+}

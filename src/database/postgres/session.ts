@@ -1,16 +1,11 @@
-import { userInfo } from 'node:os';
 import { PostgresAdapter, PostgresIntrospector, PostgresQueryCompiler } from 'kysely';
 import pg from 'pg';
 import type { ServerSource } from '../../config/connection/source.ts';
-import { codeOf, messageOf, UserError } from '../../errors/user-error.ts';
 import { RowQueue } from '../network/row-queue.ts';
-import { connectError, lostConnection, serverMessage } from '../network/server-error.ts';
-import { abortableSocket, untilClosed } from '../network/socket.ts';
-import { connectWithTlsMode, type TlsOptions } from '../network/tls.ts';
+import { connectError, setupError } from '../network/server-error.ts';
+import { untilClosed } from '../network/socket.ts';
 import {
-  notReadOnly,
-  QUERY_HINT,
-  QueryError,
+  SetupError,
   type Batch,
   type Connector,
   type ReadOptions,
@@ -18,6 +13,8 @@ import {
   type Statement,
 } from '../session.ts';
 import { postgresCatalog } from './catalog.ts';
+import { postgresClientFactory, type PostgresConnection } from './connect.ts';
+import { explainQueryError, isPostgresError } from './errors.ts';
 import { sendCancelRequest } from './internals.ts';
 import { loadValueParsers } from './values.ts';
 
@@ -34,7 +31,16 @@ interface Fetch {
   missing: number;
 }
 
+interface Server {
+  source: ServerSource;
+  types: pg.CustomTypesConfig;
+  /** The optional settings that it has rejected. */
+  unsupported: Set<string>;
+}
+
 export function postgresConnector(source: ServerSource): Connector {
+  const open = postgresClientFactory(source);
+  let server: Server | undefined;
   return {
     poolSize: 4,
     catalog: postgresCatalog,
@@ -42,14 +48,10 @@ export function postgresConnector(source: ServerSource): Connector {
     createQueryCompiler: () => new PostgresQueryCompiler(),
     createIntrospector: (db) => new PostgresIntrospector(db),
     async connect(signal) {
-      const isRejected = (error: unknown): boolean =>
-        codeOf(error) === '28000' ||
-        /^ERR_SSL/.test(codeOf(error)) ||
-        messageOf(error).includes('not support SSL');
-      // Like psql, use no TLS on a Unix socket, where PostgreSQL offers none.
-      const target: ServerSource = source.socket ? { ...source, tlsMode: 'disable' } : source;
+      const connection = await open(signal);
       try {
-        return await connectWithTlsMode(target, (tls) => openSession(source, tls, signal), isRejected);
+        server ??= { source, types: await loadValueParsers(connection.client), unsupported: new Set() };
+        return new PostgresSession(connection, server);
       } catch (error) {
         throw connectError(error, source);
       }
@@ -57,58 +59,44 @@ export function postgresConnector(source: ServerSource): Connector {
   };
 }
 
-async function openSession(
-  source: ServerSource,
-  tls: TlsOptions | undefined,
-  signal: AbortSignal,
-): Promise<Session> {
-  const socket = abortableSocket(signal);
-  const [, socketDirectory = source.socket, socketPort] =
-    /^(.*)\/\.s\.PGSQL\.(\d+)$/.exec(source.socket ?? '') ?? [];
-  const client = new pg.Client({
-    stream: () => socket,
-    pipeline: true,
-    host: socketDirectory ?? source.host,
-    port: socketPort ? Number(socketPort) : source.port,
-    // cron sets no USER, which is where pg looks.
-    user: source.user ?? userInfo().username,
-    password:
-      source.password ?? (() => Promise.reject(new Error('it asks for a password, and none was given'))),
-    database: source.name,
-    options: source.options,
-    application_name: source.applicationName ?? 'rssgen',
-    enableChannelBinding: source.channelBinding === 'require' || source.channelBinding === 'prefer',
-    ssl: tls ? { ...tls, ...(!tls.verifyIdentity && { checkServerIdentity: () => undefined }) } : false,
-  });
-  // Each failure also reaches the query that it ends, but an `error` event with no listener would crash.
-  client.on('error', () => socket.destroy());
-  try {
-    await client.connect();
-    return new PostgresSession(client, source, await loadValueParsers(client));
-  } catch (error) {
-    socket.destroy();
-    throw error;
-  }
-}
-
 class PostgresSession implements Session {
   readonly #client: pg.Client;
-  readonly #source: ServerSource;
-  readonly #types: pg.CustomTypesConfig;
+  readonly #isSqlAscii: boolean;
+  readonly #server: Server;
   #isBusy = false;
+  #rollback: Promise<unknown> | undefined;
 
-  constructor(client: pg.Client, source: ServerSource, types: pg.CustomTypesConfig) {
+  constructor({ client, isSqlAscii }: PostgresConnection, server: Server) {
     this.#client = client;
-    this.#source = source;
-    this.#types = types;
+    this.#isSqlAscii = isSqlAscii;
+    this.#server = server;
   }
 
   get reusable(): boolean {
     return !this.#isBusy && !this.#client.connection.stream.destroyed;
   }
 
-  async *read({ sql, parameters }: Statement, options: ReadOptions): AsyncGenerator<Batch, void> {
+  async *read(statement: Statement, options: ReadOptions): AsyncGenerator<Batch, void> {
+    const optional = optionalSettings(options).filter(([name]) => !this.#server.unsupported.has(name));
+    try {
+      yield* this.#read(statement, this.#begin(options, optional), options);
+    } catch (error) {
+      const [rejected] =
+        optional.find(([name]) => error instanceof SetupError && error.message.includes(name)) ?? [];
+      if (rejected === undefined) throw error;
+      this.#server.unsupported.add(rejected);
+      yield* this.read(statement, options);
+    }
+  }
+
+  async *#read(
+    { sql, parameters }: Statement,
+    begin: string,
+    options: ReadOptions,
+  ): AsyncGenerator<Batch, void> {
     this.#isBusy = true;
+    // A transaction pooler releases the backend when ROLLBACK is answered, and drops anything sent with it.
+    await this.#rollback;
     let fetch: Fetch | undefined;
     try {
       const { stream } = this.#client.connection;
@@ -116,24 +104,28 @@ class PostgresSession implements Session {
       const declaration = { text: DECLARE + sql, values: [...parameters], queryMode: 'extended' };
       // Three statements in one packet: a small result then costs no more round trips than it would with no cursor.
       stream.cork();
-      const opened = Promise.all([this.#client.query(this.#begin(options)), this.#client.query(declaration)]);
+      const opening = Promise.allSettled([this.#client.query(begin), this.#client.query(declaration)]);
       fetch = this.#fetch(Math.min(options.expectedRows ?? FIRST_FETCH, FIRST_FETCH));
       stream.uncork();
-      await opened.catch(async (error: unknown) => {
+      const [begun, declared] = await opening;
+      const failed = [begun, declared].find((result) => result.status === 'rejected');
+      if (failed) {
         // The FETCH behind it fails too, and the session is idle only then.
-        await fetch?.queue
+        await fetch.queue
           .batches()
           .next()
           .catch(() => undefined);
-        throw error;
-      });
+        throw failed === begun && isPostgresError(failed.reason)
+          ? setupError(failed.reason, this.#server.source)
+          : failed.reason;
+      }
       for (;;) {
         for await (const rows of fetch.queue.batches()) yield { columns: fetch.columns, rows };
         if (fetch.missing > 0) return;
         fetch = this.#fetch(Math.min(fetch.size * 4, MAX_FETCH));
       }
     } catch (error) {
-      throw this.#explain(error, sql);
+      throw explainQueryError(error, { sql, offset: DECLARE.length }, this.#server.source, options);
     } finally {
       if (fetch?.queue.finished) this.#rollBack();
     }
@@ -142,41 +134,44 @@ class PostgresSession implements Session {
   async close(): Promise<void> {
     const { stream } = this.#client.connection;
     if (this.#isBusy) {
-      stream.destroy();
+      // First, since PgBouncer ignores the key of a client that has disconnected.
       await sendCancelRequest(this.#client);
+      stream.destroy();
     } else {
       this.#client.end(() => undefined);
       await untilClosed(stream);
     }
   }
 
-  /** This also undoes any set_config() in the query. Nobody waits for it, so it shares a packet with the next BEGIN. */
+  /** This also undoes any set_config() in the query. Only the next query waits for it. */
   #rollBack(): void {
-    const { stream } = this.#client.connection;
-    stream.cork();
-    this.#client.query('ROLLBACK').catch(() => stream.destroy());
-    setImmediate(() => {
-      stream.uncork();
-    });
+    this.#rollback = this.#client.query('ROLLBACK').catch(() => this.#client.connection.stream.destroy());
     this.#isBusy = false;
   }
 
-  /** SET LOCAL, since PgBouncer refuses start-up options and shares sessions. */
-  #begin({ timeout, timezone, rejectRowSecurity }: ReadOptions): string {
-    const { searchPath } = this.#source;
-    return `BEGIN READ ONLY;
-      SET LOCAL statement_timeout = ${Math.ceil(timeout + 1) * 1000};
-      SET LOCAL timezone = ${pg.escapeLiteral(timezone)};
-      SET LOCAL datestyle = ISO;
-      SET LOCAL cursor_tuple_fraction = 1;
-      ${rejectRowSecurity ? 'SET LOCAL row_security = off;' : ''}
-      ${searchPath ? `SET LOCAL search_path = ${searchPath.split(',').map(pg.escapeLiteral).join(', ')}` : ''}`;
+  /** SET LOCAL, since PgBouncer rejects startup options and shares sessions. */
+  #begin({ timezone, rejectRowSecurity }: ReadOptions, optional: [string, number][]): string {
+    const schemas = this.#server.source.searchPath
+      ?.split(',')
+      .map((name) => name.trim().replace(/^"(.*)"$/, '$1'));
+    const settings = Object.entries({
+      timezone: pg.escapeLiteral(timezone),
+      datestyle: 'ISO',
+      search_path: schemas?.join('') ? schemas.map(pg.escapeLiteral).join(', ') : undefined,
+      row_security: rejectRowSecurity ? 'off' : undefined,
+      // Otherwise the server checks that the text is UTF-8, and one bad byte fails the query.
+      client_encoding: this.#isSqlAscii ? "'SQL_ASCII'" : undefined,
+    });
+    const statements = [...settings, ...optional].flatMap(([name, value]) =>
+      value === undefined ? [] : `SET LOCAL ${name} = ${value}`,
+    );
+    return ['BEGIN READ ONLY', ...statements].join('; ');
   }
 
   #fetch(size: number): Fetch {
     const queue = new RowQueue(this.#client.connection.stream);
     const fetch: Fetch = { queue, size, missing: size, columns: [] };
-    const config = { text: `FETCH ${size} FROM rssgen`, rowMode: 'array', types: this.#types };
+    const config = { text: `FETCH ${size} FROM rssgen`, rowMode: 'array', types: this.#server.types };
     const noteColumns = (shape?: { fields: pg.FieldDef[] }): void => {
       if (shape && fetch.columns.length === 0) fetch.columns = shape.fields.map(({ name }) => name);
     };
@@ -195,22 +190,14 @@ class PostgresSession implements Session {
     });
     return fetch;
   }
+}
 
-  #explain(error: unknown, sql: string): UserError {
-    if (error instanceof UserError) return error;
-    if (!(error instanceof pg.DatabaseError) || /^(08(?!P01)|57P)/.test(error.code ?? '')) {
-      return lostConnection(error, this.#source);
-    }
-    const offset = Number(error.position) - 1 - DECLARE.length;
-    const isNoQuery =
-      /"(insert|update|delete|merge|truncate|drop|create|alter|commit|begin|set|copy|call|do)"/i;
-    const writes =
-      /multiple commands|data-modifying|INTO is not allowed/.test(error.message) || error.code === '25006';
-    if (writes || (error.code === '42601' && isNoQuery.test(error.message))) return notReadOnly(error);
-    return new QueryError(`PostgreSQL refused the query: ${serverMessage(error, this.#source)}.`, {
-      hint: error.hint ?? QUERY_HINT,
-      line: offset >= 0 ? Array.from(sql).slice(0, offset).join('').split('\n').length : undefined,
-      cause: error,
-    });
-  }
+/** Settings that servers such as CockroachDB may reject, and that the result does not depend on. */
+function optionalSettings({ timeout }: ReadOptions): [string, number][] {
+  return Object.entries({
+    statement_timeout: Math.ceil(timeout + 1) * 1000,
+    // Before our own timeout, so that the error can name the lock.
+    lock_timeout: Math.ceil(timeout * 900),
+    cursor_tuple_fraction: 1,
+  });
 }

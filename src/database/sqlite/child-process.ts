@@ -1,18 +1,15 @@
 import { Worker } from 'node:worker_threads';
-import { messageOf, propertyOf } from '../../errors/user-error.ts';
+import { codeOf, messageOf, propertyOf } from '../../errors/user-error.ts';
 import type { Batch } from '../session.ts';
-import { NotAQuery, SqliteCursor, type CursorOptions } from './cursor.ts';
+import { NotAQuery, type CursorOptions } from './cursor.ts';
+import { FileChanged, ReadAhead } from './read-ahead.ts';
 
-// The child process of `sqlite.ts`.
+// The child process of `session.ts`.
 
-/** Asks for more rows, of a new query if `open` is given. Asking for none ends the query, and has no reply. */
-export interface Request {
-  open?: CursorOptions;
-  rows: number;
-}
+export type Request = { open: CursorOptions; firstRows: number } | 'next' | 'close';
 
 export interface Failure {
-  kind: 'query' | 'writes' | 'size' | 'locked' | 'file' | 'process';
+  kind: 'query' | 'writes' | 'size' | 'locked' | 'changed' | 'file' | 'process';
   message: string;
 }
 
@@ -34,26 +31,25 @@ const CODES_BY_MESSAGE: [RegExp, number][] = [
   [/^string or blob too big/, 18],
 ];
 
-let cursor: SqliteCursor | undefined;
+const DONE: Reply = { columns: [], rows: [], done: true };
 
-function serve({ open, rows }: Request): Reply | undefined {
+let reader: ReadAhead | undefined;
+
+function serve(request: Request): Reply {
   try {
-    if (open) cursor = new SqliteCursor(open);
-    const reply = rows > 0 ? cursor?.next(rows) : undefined;
-    if (reply?.done ?? true) finish();
-    return reply;
+    if (request !== 'next') {
+      reader?.close();
+      reader = request === 'close' ? undefined : new ReadAhead(request.open, request.firstRows);
+    }
+    return reader?.next() ?? DONE;
   } catch (error) {
-    finish();
     return { failure: { kind: kindOf(error), message: messageOf(error) } };
   }
 }
 
-function finish(): void {
-  cursor?.close();
-  cursor = undefined;
-}
-
 function kindOf(error: unknown): Failure['kind'] {
+  if (error instanceof FileChanged) return 'changed';
+  if (/^E[A-Z]+$/.test(codeOf(error))) return 'file';
   const code = Number(propertyOf(error, 'errcode') ?? codeByMessage(messageOf(error)));
   if (error instanceof NotAQuery || code === 8) return 'writes';
   return FAILURE_KINDS[code & 0xff] ?? 'file';
@@ -73,8 +69,5 @@ new Worker(
 // Ctrl-C and service managers signal the whole group. The parent decides when this process ends.
 for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => undefined);
 
-process.on('message', (request: Request) => {
-  const reply = serve(request);
-  if (reply) process.send?.(reply);
-});
-process.send?.({ columns: [], rows: [], done: true } satisfies Reply);
+process.on('message', (request: Request) => process.send?.(serve(request)));
+process.send?.(DONE);

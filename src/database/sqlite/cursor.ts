@@ -1,11 +1,9 @@
-import { existsSync } from 'node:fs';
-import { pathToFileURL } from 'node:url';
-import { DatabaseSync, type DatabaseSyncInstance, type StatementSyncInstance } from '@photostructure/sqlite';
-import { LIMITS } from '../../errors/limits.ts';
+import type { DatabaseSyncInstance, StatementSyncInstance } from '@photostructure/sqlite';
 import { propertyOf } from '../../errors/user-error.ts';
 import type { TextBytes } from '../../text/decode.ts';
 import { sizeOf } from '../result-limits.ts';
 import type { Batch, Statement } from '../session.ts';
+import { openReadOnly } from './open.ts';
 
 export interface CursorOptions extends Statement {
   path: string;
@@ -15,12 +13,12 @@ export interface CursorOptions extends Statement {
 export class NotAQuery extends Error {}
 
 const BATCH_BYTES = 1024 * 1024;
+const ROW_OVERHEAD_BYTES = 100;
 const TOKEN = /--[^\n]*|\/\*[^]*?(?:\*\/|$)|'[^']*'|"[^"]*"|`[^`]*`|\[[^\]]*\]|\w+|\S/g;
-const READONLY_DIRECTORY = 1544;
-const CANNOT_OPEN = 14;
 
 /** One query on a connection of its own, so that a replaced file is seen and no setting lingers. */
 export class SqliteCursor {
+  readonly hasChanged: () => boolean;
   readonly #database: DatabaseSyncInstance;
   /** The binding crashes if a statement is collected while its iterator runs. */
   readonly #statement: StatementSyncInstance;
@@ -30,7 +28,9 @@ export class SqliteCursor {
 
   constructor({ path, sql, parameters, busyMs }: CursorOptions) {
     const query = onlyStatement(sql);
-    this.#database = openReadOnly(path, busyMs);
+    const opened = openReadOnly(path, busyMs);
+    this.#database = opened.database;
+    this.hasChanged = opened.hasChanged;
     try {
       const asWritten = this.#database.prepare(query);
       this.#columns = asWritten.columns().map(({ name }) => name);
@@ -46,16 +46,16 @@ export class SqliteCursor {
     }
   }
 
-  next(count: number): Batch & { done: boolean } {
-    const rows: unknown[][] = [];
-    for (let bytes = 0; rows.length < count && bytes < BATCH_BYTES;) {
+  next(count: number): Batch & { done: boolean; bytes: number } {
+    const batch = { columns: this.#columns, rows: [] as unknown[][], done: false, bytes: 0 };
+    while (batch.rows.length < count && batch.bytes < BATCH_BYTES) {
       const step = this.#rows.next();
-      if (step.done) return { columns: this.#columns, rows, done: true };
+      if (step.done) return { ...batch, done: true };
       const row = step.value as unknown[];
-      rows.push(this.#isTagged ? row.map(untag) : row);
-      bytes += sizeOf(step.value);
+      batch.rows.push(this.#isTagged ? row.map(untag) : row);
+      batch.bytes += sizeOf(row) + ROW_OVERHEAD_BYTES;
     }
-    return { columns: this.#columns, rows, done: false };
+    return batch;
   }
 
   close(): void {
@@ -104,29 +104,4 @@ function onlyStatement(sql: string): string {
   }
   if (isEmpty) throw new NotAQuery();
   return sql.slice(0, end);
-}
-
-function openReadOnly(path: string, busyMs: number): DatabaseSyncInstance {
-  function open(location: string | URL): DatabaseSyncInstance {
-    const database = new DatabaseSync(location, {
-      readOnly: true,
-      timeout: busyMs,
-      limits: { length: LIMITS.rowBytes },
-    });
-    try {
-      database.exec('PRAGMA query_only = ON; SELECT 1 FROM sqlite_schema LIMIT 1');
-      return database;
-    } catch (error) {
-      database.close();
-      throw error;
-    }
-  }
-  try {
-    return open(path);
-  } catch (error) {
-    // A closed WAL database in a read-only directory opens only as immutable, which is safe only with no WAL file.
-    const code = propertyOf(error, 'errcode');
-    if ((code !== READONLY_DIRECTORY && code !== CANNOT_OPEN) || existsSync(`${path}-wal`)) throw error;
-    return open(new URL(`${pathToFileURL(path).href}?immutable=1`));
-  }
 }

@@ -2,6 +2,7 @@ import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, openSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from 'kysely';
 import { displayPath, fileError } from '../../errors/file-error.ts';
 import { UserError, withDetails } from '../../errors/user-error.ts';
@@ -19,7 +20,9 @@ import {
 import { sqliteCatalog } from './catalog.ts';
 import type { Failure, Reply, Request } from './child-process.ts';
 
-const BATCH_ROWS = 2000;
+const MAX_FIRST_ROWS = 2000;
+/** A child that has not stopped reading by then is stuck in a slow row, and is killed. */
+const CLOSE_MS = 200;
 
 /** SQLite runs in child processes, since nothing but a kill stops a runaway query. Each can open any file. */
 export function sqliteConnector(): Connector {
@@ -70,24 +73,26 @@ class SqliteSession implements Session {
   async *read({ sql, parameters }: Statement, options: ReadOptions): AsyncGenerator<Batch, void> {
     const { source, timeout, expectedRows } = options;
     const path = 'path' in source ? source.path : '';
-    let rows = Math.min(expectedRows ?? BATCH_ROWS, BATCH_ROWS);
+    const firstRows = Math.min(expectedRows ?? MAX_FIRST_ROWS, MAX_FIRST_ROWS);
+    let isDone = false;
     const started = await this.started;
     if ('failure' in started) throw explain(started.failure, path);
     // The wait for a lock ends before our timeout, so that the message can name it.
-    let next = this.#ask({ open: { path, sql, parameters, busyMs: Math.floor(timeout * 800) }, rows });
+    let next = this.#ask({ open: { path, sql, parameters, busyMs: Math.floor(timeout * 800) }, firstRows });
     try {
       for (;;) {
         const reply = await next;
         if ('failure' in reply) throw explain(reply.failure, path);
-        rows = Math.min(rows * 4, BATCH_ROWS);
+        isDone = reply.done;
         // With no limit every row is wanted, so the child reads on while we work.
-        const ahead = reply.done || expectedRows !== undefined ? undefined : this.#ask({ rows });
+        const ahead = reply.done || expectedRows !== undefined ? undefined : this.#ask('next');
         yield reply;
         if (reply.done) return;
-        next = ahead ?? this.#ask({ rows });
+        next = ahead ?? this.#ask('next');
       }
     } finally {
-      if (this.reusable) this.#child.send({ rows: 0 } satisfies Request);
+      if (!isDone && this.reusable)
+        {await Promise.race([this.#ask('close'), sleep(CLOSE_MS, undefined, { ref: false })]);}
     }
   }
 
@@ -120,6 +125,7 @@ function explain({ kind, message }: Failure, path: string): UserError {
   }
   const hints = {
     locked: 'Another program has locked it. Raise timeout, or switch the database to WAL mode.',
+    changed: 'Run again. To read it under a lock, run rssgen as the user that owns the file.',
     file: 'Check that it is a complete SQLite database. One in WAL mode needs its -wal and -shm files readable too.',
     process: 'It may have run out of memory, or @photostructure/sqlite may have no binary for this system.',
   };

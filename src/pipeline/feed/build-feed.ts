@@ -1,4 +1,4 @@
-import pLimit from 'p-limit';
+import { databaseKey } from '../../config/connection/source.ts';
 import type { ProfileEntry } from '../../config/project.ts';
 import type { Settings } from '../../config/settings.ts';
 import type { Databases } from '../../database/databases.ts';
@@ -6,12 +6,13 @@ import { diagnostic, type Diagnostic } from '../../errors/diagnostic.ts';
 import { displayPath } from '../../errors/file-error.ts';
 import { withLocation } from '../../errors/user-error.ts';
 import type { StageOptions } from '../stage.ts';
-import { collect } from './collect.ts';
+import { collect, readRows } from './collect.ts';
 import { findEmptiedSections } from './emptied-sections.ts';
 import { guardCollection, reviewError } from './guards.ts';
 import { inspect, type Inspection } from './inspect.ts';
 import { checkFileSizes, explainNoRows } from './notices.ts';
 import { planFiles } from './plan-files.ts';
+import { FeedQueue, type Slot } from './queue.ts';
 import { failedFeed, type FeedResult } from './result.ts';
 import { writeFiles, type Outputs } from './write-files.ts';
 
@@ -30,11 +31,15 @@ export async function buildFeeds(
   let done = 0;
   options.onProgress?.(done, entries.length);
   try {
-    return await pLimit(settings.concurrency).map(entries, async (entry) => {
-      const feed = await buildFeed(entry, context);
-      options.onProgress?.((done += 1), entries.length);
-      return feed;
-    });
+    const queue = new FeedQueue(settings.concurrency);
+    return await Promise.all(
+      entries.map(async (entry) => {
+        const database = entry.profile ? databaseKey(entry.profile.source) : '';
+        const feed = await queue.run(database, (slot) => buildFeed(entry, context, slot));
+        options.onProgress?.((done += 1), entries.length);
+        return feed;
+      }),
+    );
   } finally {
     await databases.disconnect();
   }
@@ -44,6 +49,7 @@ export async function buildFeeds(
 async function buildFeed(
   entry: ProfileEntry,
   { settings, databases, outputs, options }: BuildContext,
+  slot: Slot,
 ): Promise<FeedResult> {
   const { name, profile } = entry;
   const { signal } = options;
@@ -57,7 +63,7 @@ async function buildFeed(
     // `check` continues, so that the questions can be answered with the preview in view.
     if (errors.length > 0 && !options.check) return failedFeed(name, errors[0], diagnostics);
     signal.throwIfAborted();
-    const collection = await collect(profile, databases, signal);
+    const collection = await collect(profile, readRows(profile, databases, slot, signal), signal);
     diagnostics.push(...collection.diagnostics.map(locate));
     if (collection.rows === 0) diagnostics.push(locate(await explainNoRows(profile, databases, options)));
     if (options.check) inspection = inspect(collection);

@@ -1,0 +1,124 @@
+import { nearest } from '../../errors/suggest.ts';
+import { UserError } from '../../errors/user-error.ts';
+import { parseBoolean } from '../../text/boolean.ts';
+import { foldName } from '../../text/names.ts';
+import type { TlsMode } from '../schema.ts';
+import type { ServerUrl } from './database-url.ts';
+import { parseTlsMode, stricterTlsMode } from './tls-mode.ts';
+
+/** A server's address and options, from a URL or a mapping. Paths are absolute. */
+export interface ServerParts {
+  host?: string;
+  port?: number;
+  socket?: string;
+  user?: string;
+  password?: string;
+  name?: string;
+  tlsMode?: TlsMode;
+  /** A parameter asks for the certificate to be verified, without naming a mode. */
+  verifies?: boolean;
+  minTlsVersion?: 'TLSv1.3';
+  ca?: string;
+  cert?: string;
+  key?: string;
+  keyPassword?: string;
+  /** PostgreSQL only. */
+  searchPath?: string;
+  options?: string;
+  applicationName?: string;
+  channelBinding?: string;
+  /** MySQL only. */
+  allowPublicKeyRetrieval?: boolean;
+}
+
+/** Returns what a parameter sets, or undefined for a value that is not supported. */
+type Parameter = (
+  value: string,
+  context: { parts: ServerParts; path: string | undefined },
+) => ServerParts | undefined;
+
+const text =
+  (key: keyof ServerParts): Parameter =>
+  (value) => ({ [key]: value });
+const file =
+  (key: keyof ServerParts): Parameter =>
+  (_, { path }) => ({ [key]: path });
+const mode: Parameter = (value, { parts }) => ({
+  tlsMode: stricterTlsMode(parseTlsMode(value), parts.tlsMode),
+});
+const ifTrue =
+  (parameter: Parameter): Parameter =>
+  (value, context) => {
+    const flag = parseBoolean(value || 'true');
+    return flag === undefined ? undefined : flag ? parameter(value, context) : {};
+  };
+
+/** By their names without case, `_` or `-`, in libpq, JDBC, Prisma, Rails, Go and Python's drivers. */
+const PARAMETERS = new Map(
+  Object.entries<Parameter>({
+    host: text('host'),
+    port: (value) => ({ port: readPort(value) }),
+    'user username': text('user'),
+    password: text('password'),
+    dbname: text('name'),
+    'socket socketpath unixsocket': file('socket'),
+    'schema currentschema searchpath': text('searchPath'),
+    options: text('options'),
+    applicationname: text('applicationName'),
+    channelbinding: (value) => ({ channelBinding: value.toLowerCase() }),
+    allowpublickeyretrieval: ifTrue(() => ({ allowPublicKeyRetrieval: true })),
+    'sslrootcert sslca serversslcert': file('ca'),
+    sslcert: file('cert'),
+    sslkey: file('key'),
+    'sslpassword sslkeypassword': text('keyPassword'),
+    'sslmode ssl tls usessl requiressl sslaccept': mode,
+    ssldisabled: ifTrue((_, context) => mode('disable', context)),
+    'sslverifycert verifyservercertificate': ifTrue(() => ({ verifies: true })),
+    'sslverify sslverifyidentity sslverifyservercert sslcheckhostname': ifTrue(() => ({
+      tlsMode: 'verify-full',
+    })),
+    sslfactory: (value) =>
+      /(NonValidating|LibPQ)Factory$/.test(value)
+        ? {}
+        : /DefaultJavaSSLFactory$/.test(value)
+          ? { verifies: true }
+          : undefined,
+    // Node already requires TLS 1.2.
+    'sslminprotocolversion enabledtlsprotocols tlsversions tlsversion': (value) =>
+      /^TLSv1\.3$/i.test(value) ? { minTlsVersion: 'TLSv1.3' } : {},
+    // Hosting services and frameworks add these for other clients. Ignoring them drops no check.
+    [`connecttimeout pgbouncer connectionlimit pooltimeout pool supa reconnect autoreconnect charset encoding clientencoding
+      characterencoding useunicode servertimezone parsetime uselibpqcompat keepalives statementcachesize preparethreshold
+      sslnegotiation sslsni sslcompression trustservercertificate`]: () => ({}),
+  }).flatMap(([names, parameter]) => names.split(/\s+/).map((name) => [name, parameter] as const)),
+);
+
+/** Applies a URL's parameters, and names those that it ignored. */
+export function readParameters(
+  { parameters, ...address }: ServerUrl,
+  resolvePath: (path: string, offset: number) => string,
+): { parts: ServerParts; ignored: string[] } {
+  let parts: ServerParts = address;
+  const ignored: string[] = [];
+  const passwordAt = parameters.find(({ name }) => foldName(name) === 'password')?.offset ?? Infinity;
+  for (const { name, value, offset } of parameters) {
+    const folded = foldName(name);
+    // What follows an & in a password reads as a parameter.
+    const shown = offset > passwordAt ? 'after password= (write an & in a password as %26)' : name;
+    const path = value === '' ? undefined : value === 'system' ? value : resolvePath(value, offset);
+    const given = PARAMETERS.get(folded)?.(value, { parts, path });
+    if (given) parts = { ...parts, ...given };
+    else if (/ssl|tls|cert/.test(folded) || nearest(folded, ['sslmode'])) {
+      // Ignoring it could drop TLS, or a check, that was asked for.
+      throw new UserError(`The database URL has the TLS parameter ${shown}, which rssgen does not support.`, {
+        hint: 'Use sslmode, sslrootcert, sslcert and sslkey; or ssl-mode, ssl-ca, ssl-cert and ssl-key.',
+      });
+    } else ignored.push(shown);
+  }
+  return { parts, ignored };
+}
+
+function readPort(digits: string): number {
+  if (/^[1-9]\d{0,4}$/.test(digits) && Number(digits) <= 65535) return Number(digits);
+  throw new UserError('The port in the database URL must be a number from 1 to 65535.');
+}

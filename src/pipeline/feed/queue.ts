@@ -1,0 +1,40 @@
+import pLimit, { type LimitFunction } from 'p-limit';
+
+/** A feed that has waited this long for its database gives up its build slot. */
+const STALL_MS = 300;
+
+/** Lets a feed say when it is waiting for its database. */
+export interface Slot {
+  waiting(): void;
+  working(): void;
+}
+
+/** Limits how many feeds build at once. Each database has its own queue, so a stalled one cannot delay another. */
+export class FeedQueue {
+  readonly #slots: LimitFunction;
+  readonly #byDatabase = new Map<string, LimitFunction>();
+
+  constructor(concurrency: number) {
+    this.#slots = pLimit(concurrency);
+  }
+
+  run<T>(database: string, build: (slot: Slot) => Promise<T>): Promise<T> {
+    const queue = this.#byDatabase.get(database) ?? pLimit(this.#slots.concurrency);
+    this.#byDatabase.set(database, queue);
+    return queue(async () => {
+      const release = await new Promise<() => void>(
+        (acquired) => void this.#slots(() => new Promise<void>(acquired)),
+      );
+      let timer: NodeJS.Timeout | undefined;
+      const working = (): void => {
+        clearTimeout(timer);
+      };
+      try {
+        return await build({ working, waiting: () => (timer = setTimeout(release, STALL_MS)) });
+      } finally {
+        working();
+        release();
+      }
+    });
+  }
+}
