@@ -24,6 +24,10 @@ export interface BuildOptions {
   ping?: boolean;
   /** Uploads too: to this `s3://bucket/prefix` or, if `true`, where the settings say. */
   publish?: boolean | string;
+  /** Seconds to wait for another run's lock. By default there is no limit. */
+  lockTimeout?: number;
+  /** Stops the run. Feeds that are not finished keep their live files. */
+  signal?: AbortSignal;
 }
 
 const TYPES = {
@@ -38,6 +42,7 @@ const OPTION_NAMES = optionsOf('library') satisfies (keyof BuildOptions)[];
 /** For callers without a compiler: a misspelled `out` must not send the feeds to another directory. */
 const SCHEMA = v.strictObject({
   names: v.optional(v.array(v.string())),
+  signal: v.optional(v.instance(AbortSignal)),
   ...Object.fromEntries(OPTION_NAMES.map((name) => [name, v.optional(TYPES[OPTIONS[name].type])])),
 });
 

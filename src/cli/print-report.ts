@@ -1,3 +1,4 @@
+import { isEvent } from '../errors/codes.ts';
 import { count } from '../errors/limits.ts';
 import type { FeedReport, PreviewItem, PublishReport, Report } from '../pipeline/report.ts';
 import type { Printer } from './printer.ts';
@@ -18,12 +19,20 @@ export function exitStatusOf({ ok, error, feeds }: Report): number {
 }
 
 export function printReport(report: Report, printer: Printer): void {
+  printOutcome(report, printer);
+  if (printer.options.json) printer.json(report);
+}
+
+/** The report as text. A failed feed whose error was taken out gets no line. */
+export function printOutcome(report: Report, printer: Printer): void {
   const { feeds, publish, error } = report;
-  const { json, verbose, timestamps } = printer.options;
+  const { verbose, timestamps } = printer.options;
   const showsUnchanged = verbose === true || (!timestamps && feeds.length <= FEW);
   const width = feeds.reduce((widest, { name }) => Math.min(30, Math.max(widest, name.length)), 0);
   for (const feed of feeds) {
-    if (feed.status !== 'unchanged' || showsUnchanged || feed.held) printer.result(feedLine(feed, width));
+    const isOldNews =
+      feed.status === 'failed' ? feed.error === undefined : feed.status === 'unchanged' && !feed.held;
+    if (!isOldNews || showsUnchanged) printer.result(feedLine(feed, width));
     if (feed.fields) printer.result(inspection(feed));
     printDiagnostics(feed, printer);
     if (feed.error !== undefined && feed.error !== error) printer.error(feed.error);
@@ -35,24 +44,26 @@ export function printReport(report: Report, printer: Printer): void {
   if (publish) for (const line of publishLines(publish)) printer.result(line);
   printDiagnostics(report, printer);
   if (error !== undefined) printer.error(error);
-  if (exitStatusOf(report) !== 2) printer.result(summary(report));
-  if (json) printer.json(report);
+  if (report.ok || feeds.length > 0) printer.result(summary(report));
 }
 
 function printDiagnostics({ warnings, notices }: Report | FeedReport, printer: Printer): void {
   const { check, quiet } = printer.options;
   for (const { message } of warnings) printer.warning(message);
-  for (const { code, message } of notices) if (check && !quiet) printer.notice(`${message} [${code}]`);
+  for (const notice of notices) {
+    if (check ? !quiet : isEvent(notice)) printer.notice(`${notice.message} [${notice.code}]`);
+  }
 }
 
-function feedLine({ name, status, items, held, files }: FeedReport, width: number): string {
+function feedLine({ name, status, items, previousItems, held, files }: FeedReport, width: number): string {
   const head = `${paint(process.stdout, STATUS_STYLES[status], status.padEnd(9))}  `;
   if (status === 'failed') return head + oneLine(name);
   const shown =
     files.length > 3
       ? `${files.slice(0, 2).join(', ')} and ${count(files.length - 2, 'more file')}`
       : files.join(', ');
-  const amount = `${count(items, 'item')}${held ? `, ${held} held` : ''}`;
+  const change = previousItems === null || previousItems === items ? '' : ` (was ${previousItems})`;
+  const amount = `${count(items, 'item')}${change}${held ? `, ${held} held` : ''}`;
   return `${head}${oneLine(name).padEnd(width)}  ${amount.padEnd(8)}  ${paint(process.stdout, 'dim', oneLine(shown))}`;
 }
 
@@ -101,4 +112,8 @@ function summary({ feeds, publish }: Report): string {
     count(publish.deleted.length, 'deletion'),
   ];
   return `${built} ${uploads} and ${deletions}${publish.dryRun ? ' would be made; nothing was changed' : ''}.`;
+}
+
+export function waitingMessage(holder: string): string {
+  return `Waiting for ${holder} to release the lock on the output directory. A dead run’s lock expires after 10 s.`;
 }

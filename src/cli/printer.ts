@@ -40,18 +40,23 @@ export class Printer {
     this.#write(process.stderr, `${paint(process.stderr, 'red', 'error:')} ${printable(message)}`);
   }
 
+  /** It goes where the error went, under --quiet too. */
+  recovery(message: string): void {
+    this.#write(process.stderr, `${paint(process.stderr, 'green', 'recovered:')} ${printable(message)}`);
+  }
+
   json(value: object): void {
-    const stamped = this.options.timestamps ? { time: now(), ...value } : value;
+    const stamped = this.options.timestamps ? { time: logTime(Date.now()), ...value } : value;
     process.stdout.write(`${printable(JSON.stringify(stamped))}\n`);
   }
 
   #write(stream: NodeJS.WriteStream, text: string): void {
     stream.write(
-      `${this.options.timestamps ? text.replace(/^/gm, `${paint(stream, 'dim', now())} `) : text}\n`,
+      `${this.options.timestamps ? text.replace(/^/gm, `${paint(stream, 'dim', logTime(Date.now()))} `) : text}\n`,
     );
   }
 }
 
-function now(): string {
-  return new Date().toISOString().replace(/\.\d+/, '');
+export function logTime(time: number): string {
+  return new Date(time).toISOString().replace(/\.\d+/, '');
 }

@@ -1,6 +1,7 @@
 import type { DaemonOptions } from '../daemon/daemon.ts';
 import { messageOf } from '../errors/user-error.ts';
-import { printReport } from './print-report.ts';
+import { DaemonLog } from './daemon-log.ts';
+import { waitingMessage } from './print-report.ts';
 import { Printer } from './printer.ts';
 import { abortOnSignals } from './signals.ts';
 
@@ -12,9 +13,16 @@ export async function runDaemon(options: Omit<DaemonOptions, 'signal'>): Promise
     if (options.json) printer.status(text);
     else printer.result(text);
   };
+  const log = new DaemonLog(printer);
   const { Daemon } = await import('../daemon/daemon.ts');
   const daemon = new Daemon(
-    { ...options, signal },
+    {
+      ...options,
+      signal,
+      onWait: (holder) => {
+        printer.status(waitingMessage(holder));
+      },
+    },
     {
       onSchedule({ expression, timezone }) {
         say(
@@ -24,8 +32,13 @@ export async function runDaemon(options: Omit<DaemonOptions, 'signal'>): Promise
       onServing(url) {
         say(`Serving the feeds at ${url}`);
       },
-      onReport(report) {
-        printReport(report, printer);
+      onClockStep(seconds) {
+        printer.warning(
+          `The system clock went ${seconds < 0 ? 'back' : 'forward'} by ${Math.abs(seconds)} s. The schedule starts again from now.`,
+        );
+      },
+      onReport(report, scope) {
+        log.print(report, scope);
       },
       onWatchError(error) {
         printer.warning(`A file cannot be watched: ${messageOf(error)}. Try --poll.`);

@@ -1,18 +1,34 @@
-import { UserError } from '../errors/user-error.ts';
+import { existsSync, statSync } from 'node:fs';
+import type { Diagnostic } from '../errors/diagnostic.ts';
+import { displayPath } from '../errors/file-error.ts';
+import { readTextFile } from './text-file.ts';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
-const SKIPPED = /[^\S\n]*(?:#.*)?(?:\n|$)/y;
+export interface EnvFile {
+  variables: Record<string, string>;
+  /** What could not be read, to mention if a variable turns out to be missing. */
+  skipped: { reason: string; name?: string }[];
+}
+
+const BLANK = /[^\S\n]*(?:#.*)?(?:\n|$)/y;
 const NAME = /[^\S\n]*(?:export[^\S\n]+)?([A-Za-z_][\w.-]*)[^\S\n]*=/y;
 const QUOTED = /[^\S\n]*(?:'([^']*)'|"((?:[^"\\]|\\[^])*)")/y;
+const REST_OF_LINE = /[^\n]*/y;
 const ESCAPES: Record<string, string> = { n: '\n', '"': '"', '\\': '\\', $: '$' };
 
-/**
- * Parses a `.env` file. The usual parsers skip a line they cannot read and cut a password at `#`,
- * both silently; here the first is an error, and a comment needs a space before it.
- */
-export function parseEnvFile(text: string, file: string): Record<string, string> {
+/** The file may belong to another tool: `.env` is also a usual name for a Python virtual environment. */
+export function readEnvFile(path: string, diagnostics: Diagnostic[]): EnvFile {
+  if (!existsSync(path)) return { variables: {}, skipped: [] };
+  const file = displayPath(path);
+  if (!statSync(path).isDirectory()) return parseEnvFile(readTextFile(path, diagnostics), file);
+  return { variables: {}, skipped: [{ reason: `${file} was skipped, because it is a directory.` }] };
+}
+
+/** The usual parsers silently cut a password at `#`. Here a comment needs a space before it. */
+export function parseEnvFile(text: string, file: string): EnvFile {
   const variables = new Map<string, string>();
+  const skipped: EnvFile['skipped'] = [];
   let at = 0;
   const take = (pattern: RegExp): RegExpExecArray | null => {
     pattern.lastIndex = at;
@@ -20,27 +36,34 @@ export function parseEnvFile(text: string, file: string): Record<string, string>
     if (match) at = pattern.lastIndex;
     return match;
   };
-  const refuse = (message: string, hint: string): UserError =>
-    new UserError(message, { location: { file, line: text.slice(0, at).split('\n').length }, hint });
+  const skip = (start: number, fault: string, name?: string): void => {
+    // A few are enough for a message, and counting lines for each would take quadratic time.
+    if (skipped.length < 100) {
+      const line = text.slice(0, start).split('\n').length;
+      skipped.push({ name, reason: `${file}:${line} was skipped, because ${fault}.` });
+    }
+    at = start;
+    take(REST_OF_LINE);
+  };
 
   while (at < text.length) {
-    if (take(SKIPPED)) continue;
+    if (take(BLANK)) continue;
+    const start = at;
     const name = take(NAME)?.[1];
     if (name === undefined) {
-      throw refuse(
-        'This line is not NAME=value.',
-        'Use that form, or start the line with # to make it a comment.',
-      );
+      skip(start, 'it is not NAME=value');
+      continue;
     }
     const quoted = take(QUOTED);
-    const bare = quoted ? '' : (take(/[^\n]*/y)?.[0] ?? '');
-    if (quoted ? !take(SKIPPED) : /^\s*["']/.test(bare)) {
-      throw refuse(`The quotes around ${name} do not match.`, `Write ${name}='value'.`);
+    const bare = quoted ? '' : (take(REST_OF_LINE)?.[0] ?? '');
+    if (quoted ? !take(BLANK) : /^\s*["']/.test(bare)) {
+      skip(start, `the quotes around ${name} do not match`, name);
+      continue;
     }
     const escaped = quoted?.[2]?.replace(/\\(.)/g, (whole, next: string) => ESCAPES[next] ?? whole);
     variables.set(name, quoted?.[1] ?? escaped ?? bare.replace(/\s#.*/, '').trim());
   }
-  return Object.fromEntries(variables);
+  return { variables: Object.fromEntries(variables), skipped };
 }
 
 /** The line that `parseEnvFile` reads back as this exact value. */

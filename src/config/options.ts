@@ -106,6 +106,12 @@ export const OPTIONS = {
     help: 'notify WebSub hubs of the feeds that changed',
     commands: [...WRITERS, 'library'],
   },
+  lockTimeout: {
+    flag: '--lock-timeout <seconds>',
+    type: 'number',
+    help: 'give up if another run holds the lock for this long (default: no limit)',
+    commands: [...WRITERS, 'library'],
+  },
   schedule: {
     flag: '--schedule <cron>',
     type: 'string',

@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { MARKUPS } from '../content/markups.ts';
 import { SCHEMES } from '../database/engines.ts';
+import { NOTICE_CODES, WARNING_CODES } from '../errors/codes.ts';
 import { FORMAT_NAMES } from '../formats/formats.ts';
 import { keysOf } from '../text/names.ts';
 
@@ -148,6 +149,10 @@ export const profileSchema = v.strictObject({
   sanitize: key(flag, 'false keeps HTML unchanged, except that URLs are made absolute. Default: true.'),
   limit: key(wholeNumber(1), 'Keep the first N items.'),
   minItems: key(wholeNumber(0), 'Fail, and keep the live feed, when there are fewer items.'),
+  ignoreWarnings: key(
+    v.array(v.picklist([...WARNING_CODES, ...NOTICE_CODES])),
+    'The codes of warnings and notices to silence, under --strict too.',
+  ),
   future: key(v.picklist(['hold', 'include']), 'What to do with rows with a future date. Default: hold.'),
   formats: key(
     v.pipe(v.array(v.picklist(FORMAT_NAMES)), v.minLength(1, 'must name a format')),
@@ -173,6 +178,11 @@ const publish = v.strictObject({
   cacheControl: key(text, 'The Cache-Control header of every file. Default: public, max-age=300.'),
 });
 
+const heartbeat = v.strictObject({
+  url: key(text, 'Requested after a run that succeeded.'),
+  failureUrl: key(text, 'Requested after a run that failed.'),
+});
+
 export const settingsSchema = v.strictObject({
   profiles: key(text, 'The directory of profiles. Default: profiles.'),
   out: key(text, 'The output directory. Default: out.'),
@@ -182,6 +192,10 @@ export const settingsSchema = v.strictObject({
   concurrency: key(wholeNumber(1, 1000), 'How many feeds build at once. Default: 8.'),
   index: key(v.union([flag, index]), 'The home page and OPML file: false, or their title and description.'),
   publish: key(v.union([text, publish]), 'Where publish uploads: s3://bucket/prefix, or a mapping.'),
+  heartbeat: key(
+    v.union([text, heartbeat]),
+    'A monitor’s URL to request after each run, or url and failureUrl.',
+  ),
   defaults: key(profileSchema, 'Keys that every profile inherits. Mappings merge.'),
 });
 

@@ -1,38 +1,42 @@
 import { existsSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import type { Diagnostic } from '../errors/diagnostic.ts';
-import { displayPath } from '../errors/file-error.ts';
-import { quote, UserError, type SourceLocation } from '../errors/user-error.ts';
-import { cleanText } from '../text/clean.ts';
+import { quote, UserError } from '../errors/user-error.ts';
 import { valueAt } from '../text/json.ts';
-import { webUrl } from '../text/url.ts';
-import { parseEnvFile, type Environment } from './env-file.ts';
-import { OPTIONS, type Option, type OptionName, type OptionValues } from './options.ts';
-import { settingsSchema, type ProfileKeys, type SettingsKeys } from './schema.ts';
-import { readTextFile } from './text-file.ts';
-import { readConfigFile, type ConfigFile } from './yaml/config-file.ts';
+import { type Environment, readEnvFile } from './env-file.ts';
+import { type Option, type OptionName, OPTIONS, type OptionValues } from './options.ts';
+import { type ProfileKeys, type SettingsKeys, settingsSchema } from './schema.ts';
+import {
+  assertNotUrl,
+  type Heartbeat,
+  type IndexSettings,
+  readBaseUrl,
+  readConcurrency,
+  readHeartbeat,
+  readIndex,
+  readLockTimeout,
+  type Setting,
+} from './setting-values.ts';
+import { type ConfigFile, readConfigFile } from './yaml/config-file.ts';
 import { Origins } from './yaml/origins.ts';
+import type { Variables } from './yaml/variables.ts';
 
-/** A value, with its location for error messages. */
-export interface Setting {
-  text: string;
-  location: SourceLocation;
-}
-
-export interface Settings {
+export interface Settings extends Variables {
   directory: string;
   /** Where the settings and `.env` are, or would be. */
   configPath: string;
   envPath: string;
-  environment: Environment;
   profilesDirectory: string;
   outDirectory: string;
   /** Ends in a slash. */
   baseUrl?: string;
   concurrency: number;
+  /** Seconds. */
+  lockTimeout: number;
+  heartbeat: Heartbeat;
   schedule?: Setting;
   scheduleTimezone?: Setting;
-  index?: { title: string; description?: string };
+  index?: IndexSettings;
   publish: { url?: Setting; endpoint?: Setting; region?: string; cacheControl?: Setting };
   defaults: ConfigFile<ProfileKeys>;
   diagnostics: Diagnostic[];
@@ -40,6 +44,7 @@ export interface Settings {
 
 function findConfig(overrides: OptionValues): { path: string; required: boolean } {
   const named = overrides.config ?? (process.env[OPTIONS.config.env] || undefined);
+  if (named !== undefined) assertNotUrl({ text: named, location: { file: '--config' } });
   if (named !== undefined && existsSync(named) && statSync(named).isDirectory()) {
     throw new UserError(`${quote(named)} is a directory, not a settings file.`, {
       hint: `Name the file in it: --config ${join(named, 'rssgen.yaml')}`,
@@ -54,13 +59,13 @@ export function loadSettings(overrides: OptionValues): Settings {
   const config = findConfig(overrides);
   const directory = dirname(config.path);
   const envPath = join(directory, '.env');
-  const secrets = existsSync(envPath)
-    ? parseEnvFile(readTextFile(envPath, diagnostics), displayPath(envPath))
-    : {};
-  const environment: Environment = { ...secrets, ...process.env };
+  const { variables, skipped: skippedInEnvFile } = readEnvFile(envPath, diagnostics);
+  const environment: Environment = { ...variables, ...process.env };
+  const mistyped = skippedInEnvFile.find(({ name }) => name?.startsWith('RSSGEN_') && !(name in environment));
+  if (mistyped) throw new UserError(mistyped.reason, { hint: 'Fix the quotes.' });
   const { keys, origins }: ConfigFile<SettingsKeys> =
     config.required || existsSync(config.path)
-      ? readConfigFile(config.path, settingsSchema, { directory, environment }, diagnostics)
+      ? readConfigFile(config.path, settingsSchema, { directory, environment, skippedInEnvFile }, diagnostics)
       : { keys: {}, origins: new Origins({ location: { file: 'rssgen.yaml' }, directory }, directory) };
 
   const publish = typeof keys.publish === 'string' ? { url: keys.publish } : (keys.publish ?? {});
@@ -83,6 +88,7 @@ export function loadSettings(overrides: OptionValues): Settings {
   const pickDirectory = (name: 'profiles' | 'out'): string => {
     const setting = pick(name);
     if (setting?.text === '') throw new UserError('This needs a directory.', { location: setting.location });
+    if (setting && name === 'profiles') assertNotUrl(setting);
     return resolve(overrides[name] === undefined ? directory : '.', setting?.text ?? name);
   };
 
@@ -91,10 +97,13 @@ export function loadSettings(overrides: OptionValues): Settings {
     configPath: config.path,
     envPath,
     environment,
+    skippedInEnvFile,
     profilesDirectory: pickDirectory('profiles'),
     outDirectory: pickDirectory('out'),
     baseUrl: readBaseUrl(pick('baseUrl')),
     concurrency: readConcurrency(pick('concurrency')),
+    lockTimeout: readLockTimeout(pick('lockTimeout')),
+    heartbeat: readHeartbeat(keys.heartbeat, origins),
     schedule: pick('schedule'),
     scheduleTimezone: pick('scheduleTimezone'),
     index: readIndex(keys.index),
@@ -107,33 +116,4 @@ export function loadSettings(overrides: OptionValues): Settings {
     defaults: { keys: keys.defaults ?? {}, origins },
     diagnostics,
   };
-}
-
-function readBaseUrl(setting: Setting | undefined): string | undefined {
-  if (!setting) return undefined;
-  const url = webUrl(setting.text);
-  if (url === undefined || /[?#]|^\w+:\/\/[^/]*@/.test(url)) {
-    throw new UserError(
-      `baseUrl must be an http or https URL with no credentials, query string or fragment, not ${quote(setting.text)}.`,
-      {
-        location: setting.location,
-        hint: 'Use the public URL of the output directory, such as https://example.org/feeds/.',
-      },
-    );
-  }
-  return url.endsWith('/') ? url : `${url}/`;
-}
-
-function readConcurrency(setting: Setting | undefined): number {
-  if (!setting) return 8;
-  if (/^([1-9]\d{0,2}|1000)$/.test(setting.text)) return Number(setting.text);
-  throw new UserError(`concurrency must be a whole number from 1 to 1000, not ${quote(setting.text)}.`, {
-    location: setting.location,
-  });
-}
-
-function readIndex(index: SettingsKeys['index']): Settings['index'] {
-  if (index === false) return undefined;
-  const { title = '', description = '' } = typeof index === 'object' ? index : {};
-  return { title: cleanText(title) ?? 'Feeds', description: cleanText(description) };
 }

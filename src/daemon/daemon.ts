@@ -1,12 +1,15 @@
+import { loadSettings } from '../config/settings.ts';
 import { Databases } from '../database/databases.ts';
 import { startupFailure } from '../pipeline/assemble-report.ts';
 import { planRun, type RunOptions, type RunPlan } from '../pipeline/plan.ts';
 import type { Report } from '../pipeline/report.ts';
-import { runPlan } from '../pipeline/run.ts';
+import { runPlan, withHeartbeat } from '../pipeline/run.ts';
+import { watchClock } from './clock.ts';
+import { Health } from './health.ts';
 import { InputSnapshot } from './input-snapshot.ts';
 import type { Preview } from './preview.ts';
-import { resolveSchedule, startSchedule, type Schedule } from './schedule.ts';
-import type { Watcher } from './watcher.ts';
+import { resolveSchedule, type Schedule, startSchedule } from './schedule.ts';
+import { Watcher } from './watcher.ts';
 
 export interface DaemonOptions extends RunOptions {
   signal: AbortSignal;
@@ -15,10 +18,18 @@ export interface DaemonOptions extends RunOptions {
   servePort?: number;
 }
 
+export interface RunScope {
+  /** A change started the run, and not the project's schedule. */
+  isPartial: boolean;
+  /** All the feeds that the daemon builds. */
+  names: ReadonlySet<string>;
+}
+
 export interface DaemonEvents {
   onSchedule(schedule: Schedule): void;
   onServing(url: string): void;
-  onReport(report: Report): void;
+  onClockStep(seconds: number): void;
+  onReport(report: Report, scope: RunScope): void;
   onWatchError(error: unknown): void;
 }
 
@@ -27,6 +38,7 @@ export class Daemon {
   readonly #options: DaemonOptions;
   readonly #events: DaemonEvents;
   readonly #databases = new Databases();
+  readonly #health = new Health();
   #plan: RunPlan;
   /** The inputs as the last build saw them, and as the last attempt to plan one did. */
   #built: InputSnapshot | undefined;
@@ -41,7 +53,7 @@ export class Daemon {
   constructor(options: DaemonOptions, events: DaemonEvents) {
     this.#options = options;
     this.#events = events;
-    this.#plan = planRun(options);
+    this.#plan = planRun(loadSettings(options), options);
     resolveSchedule(this.#plan.project.settings);
   }
 
@@ -53,12 +65,20 @@ export class Daemon {
     signal.addEventListener('abort', () => {
       this.#wake();
     });
+    const stopWatchingClock = watchClock((seconds) => {
+      this.#events.onClockStep(seconds);
+      this.#schedule?.stop();
+      this.#schedule = undefined;
+      this.#isTickDue = true;
+      this.#wake();
+    });
     try {
       while (!signal.aborted) {
         if (this.#isTickDue || this.#isChangePending) await this.#turn();
         else await new Promise<void>((wake) => (this.#wake = wake));
       }
     } finally {
+      stopWatchingClock();
       this.#schedule?.stop();
       preview?.close();
       await Promise.all([this.#watcher?.close(), this.#databases.close()]);
@@ -75,7 +95,7 @@ export class Daemon {
         this.#built = undefined;
         return startupFailure(error, this.#options.verbose);
       });
-      if (report && !this.#options.signal.aborted) this.#events.onReport(report);
+      if (report && !this.#options.signal.aborted) await this.#report(report, !isTick);
     }
     if (this.#seen) await this.#watcher?.follow(this.#seen);
   }
@@ -83,7 +103,7 @@ export class Daemon {
   async #build(isTick: boolean): Promise<Report | undefined> {
     // Take the snapshot before reading the files, so that an edit made in between counts as a change.
     const before = this.#watcher && new InputSnapshot(this.#plan.project);
-    const plan = planRun(this.#options);
+    const plan = planRun(loadSettings(this.#options), this.#options);
     this.#keepSchedule(resolveSchedule(plan.project.settings));
     const earlier = { inputs: this.#built, entries: this.#plan.entries };
     this.#plan = plan;
@@ -96,6 +116,19 @@ export class Daemon {
     );
     if (entries.length === 0 && plan.entries.length === earlier.entries.length) return undefined;
     return runPlan({ ...plan, entries }, this.#options, this.#databases);
+  }
+
+  async #report(report: Report, isPartial: boolean): Promise<void> {
+    const names = new Set(this.#plan.entries.map(({ name }) => name));
+    const wasOk = this.#health.isOk;
+    this.#health.update(report, names);
+    const { isOk } = this.#health;
+    const isHeartbeatDue = !isPartial || isOk !== wasOk;
+    const { settings } = this.#plan.project;
+    this.#events.onReport(
+      isHeartbeatDue ? await withHeartbeat(report, isOk, settings, this.#options) : report,
+      { isPartial, names },
+    );
   }
 
   #keepSchedule(schedule: Schedule): void {

@@ -1,12 +1,13 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { extname, join } from 'node:path';
+import { extname, join, relative, sep } from 'node:path';
 import send from 'send';
 import { realPath } from '../config/project.ts';
 import { isInside } from '../errors/file-error.ts';
 import { codeOf, messageOf, propertyOf, UserError } from '../errors/user-error.ts';
 import { detectFormat, FORMATS } from '../formats/formats.ts';
+import { readMarker } from '../formats/ownership-marker.ts';
 import { readHead } from '../output/output-directory.ts';
 import { contentType, HTML_TYPE, OPML_TYPE } from '../text/media-type.ts';
 import { decodeLeniently } from '../text/url.ts';
@@ -47,7 +48,7 @@ function serve(root: string, request: IncomingMessage, response: ServerResponse)
   const file = join(root, decodeLeniently(path), path.endsWith('/') ? 'index.html' : '');
   if (request.method !== 'GET' && request.method !== 'HEAD') {
     refuse(405, 'This preview only serves files.');
-  } else if (!isInside(realPath(root), realPath(file))) {
+  } else if (!isInside(realPath(root), realPath(file)) && !isOurs(root, file)) {
     // `send` stops `..`, but follows a symbolic link wherever it leads.
     refuse(404, 'There is no such file.');
   } else {
@@ -64,6 +65,11 @@ function serve(root: string, request: IncomingMessage, response: ServerResponse)
       })
       .pipe(response);
   }
+}
+
+function isOurs(root: string, file: string): boolean {
+  const head = readHead(file);
+  return head !== undefined && readMarker(head, relative(root, file).replaceAll(sep, '/')) !== undefined;
 }
 
 /** The types that `publish` gives. `send` knows those of any other file. */

@@ -10,6 +10,7 @@ export const WARNING_CODES = [
   'empty-item',
   'encoding',
   'foreign-file',
+  'heartbeat-failed',
   'hub-failed',
   'ignored-parameter',
   'link-template',
@@ -34,6 +35,7 @@ export const WARNING_CODES = [
 /** A notice means that the output is what the profile asks for, but probably not what its author meant. */
 export const NOTICE_CODES = [
   'by-position',
+  'emptied',
   'large-feed',
   'link-base',
   'markup',
@@ -47,6 +49,11 @@ export const NOTICE_CODES = [
 ] as const;
 
 export type DiagnosticCode = (typeof WARNING_CODES)[number] | (typeof NOTICE_CODES)[number];
+
+/** These are about what has just happened to a live feed, so they are printed even with --quiet. */
+export function isEvent({ code }: { code: string }): boolean {
+  return code === 'emptied';
+}
 
 export function isNotice({ code }: { code: string }): boolean {
   return NOTICE_CODES.some((known) => known === code);

@@ -1,7 +1,7 @@
 import type { DiagnosticCode } from './codes.ts';
 import { count } from './limits.ts';
 import { redact } from './redact.ts';
-import { formatLocation, type SourceLocation } from './user-error.ts';
+import { formatLocation, type SourceLocation, withoutLineBreaks } from './user-error.ts';
 
 /** A warning or a notice, depending on its code. */
 export interface Diagnostic {
@@ -10,7 +10,8 @@ export interface Diagnostic {
 }
 
 export function diagnostic(code: DiagnosticCode, message: string, location?: SourceLocation): Diagnostic {
-  return { code, message: redact(location ? `${formatLocation(location)}  ${message}` : message) };
+  const located = location ? `${formatLocation(location)}  ${message}` : message;
+  return { code, message: redact(withoutLineBreaks(located)) };
 }
 
 /** Combines the same warning on many rows into one line, with a count and the first example. */
@@ -28,4 +29,11 @@ export class RowDiagnostics {
       diagnostic(code, `${message} (${count(rows, 'row')}${rows > 1 ? ', the first at' : ':'} ${example})`),
     );
   }
+}
+
+export function withoutIgnored(
+  diagnostics: readonly Diagnostic[],
+  { ignoreWarnings = [] }: { ignoreWarnings?: readonly DiagnosticCode[] } = {},
+): Diagnostic[] {
+  return diagnostics.filter(({ code }) => !ignoreWarnings.includes(code));
 }

@@ -33,3 +33,12 @@ export function fileError(verb: string, path: string, error: unknown): UserError
   const [cause, hint] = CAUSES[codeOf(error)] ?? [messageOf(error)];
   return new UserError(`Cannot ${verb} ${displayPath(path)}: ${cause}.`, { hint, cause: error });
 }
+
+/** For work whose failure does not matter, or is dealt with later. */
+export function ignoringErrors<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch {
+    return undefined;
+  }
+}

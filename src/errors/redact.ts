@@ -1,5 +1,6 @@
 const HIDDEN = '***';
-const URL_PASSWORD = /(:\/\/[^\s:/@]*:)(?!\d+(?:[/?#][^\s@]*)?(?:\s|$))[^\n]*@/g;
+// A URL that was resolved as a path has only one slash.
+const URL_PASSWORD = /(:\/\/?[^\s:/@]*?(?::|%3[Aa]))(?!\d+(?:[/?#][^\s@]*)?(?:\s|$))[^\n]*@/g;
 const NAMED_PASSWORD = /((?:password|passwd|pwd)=)[^\s&;]+/gi;
 
 /** Hides whatever is shaped like a password, and every occurrence of the given secrets. */

@@ -25,6 +25,9 @@ export class UserError extends Error {
   }
 }
 
+/** Ends a run before any feed is tried, and so with exit status 2. */
+export class NotStarted extends UserError {}
+
 /** Returns a copy of a `UserError` with the location that only the caller knows, unless it already has one. */
 export function withLocation(error: unknown, location: SourceLocation): unknown {
   if (!(error instanceof UserError) || error.details.location) return error;
@@ -45,7 +48,9 @@ export function describeError(error: unknown, verbose = false): string {
     error instanceof UserError
       ? error.details
       : { hint: 'This was not expected. Run with --verbose, and report it with the trace.' };
-  const lines = [(details.location ? `${formatLocation(details.location)}  ` : '') + messageOf(error)];
+  const lines = [
+    (details.location ? `${formatLocation(details.location)}  ` : '') + withoutLineBreaks(messageOf(error)),
+  ];
   if (details.hint) lines.push(...details.hint.split('\n').map((line) => `  ${line}`));
   if (verbose) lines.push(...stackFrames(details.cause ?? error));
   return redact(lines.join('\n'));
@@ -70,6 +75,11 @@ export function messageOf(error: unknown): string {
 function stackFrames(error: unknown): string[] {
   const stack = propertyOf(error, 'stack');
   return typeof stack === 'string' ? stack.split('\n').filter((line) => line.startsWith('    at ')) : [];
+}
+
+/** A database's message may quote a row, whose line breaks could forge a line in a log. */
+export function withoutLineBreaks(text: string): string {
+  return text.replace(/[\n\v\f\r\x85\u2028\u2029]+/g, ' ');
 }
 
 /** A user's value, made short and visible for a message. */

@@ -2,21 +2,21 @@ import { excerptOf } from '../content/excerpt.ts';
 import type { Item } from '../items/item.ts';
 import { escapeText } from '../text/escape.ts';
 import type { Person } from '../text/person.ts';
-import { inChunks, newest, type FeedModel, type Format } from './feed-model.ts';
+import { type FeedModel, type Format, inChunks, newest } from './feed-model.ts';
 import { mediaImage } from './media-rss.ts';
 import { markerComment } from './ownership-marker.ts';
-import { feedRootOf, parseXmlFeed } from './parse-xml.ts';
+import { parseXmlFeed, rootElementOf } from './parse-xml.ts';
 import { isoTime } from './time.ts';
 import { URL_NAMESPACE, uuidV5 } from './uuid.ts';
 import {
   collectPrefixes,
   declarations,
+  type Optional,
   present,
   serialize,
   startTag,
   textElement,
   XML_DECLARATION,
-  type Optional,
   type XmlElement,
 } from './xml.ts';
 
@@ -32,7 +32,7 @@ const USABLE_ID = new RegExp(
 export const atom: Format = {
   label: 'Atom',
   mediaType: MEDIA_TYPE,
-  detect: (head) => feedRootOf(head) === 'feed',
+  detect: (text) => rootElementOf(text) === 'feed',
   parse: parseXmlFeed,
   idOf: entryId,
   titleOf: entryTitle,

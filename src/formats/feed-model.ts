@@ -24,8 +24,8 @@ export interface Format {
   mediaType: string;
   /** The file in pieces, so that a large one is never a single tree or string. */
   render(feed: FeedModel): Iterable<string>;
-  /** Whether a file that starts with `head` is in this format. */
-  detect(head: string): boolean;
+  /** Whether a file is in this format. Of a file that rssgen wrote, the start is enough. */
+  detect(text: string): boolean;
   parse(text: string): FeedContents;
   /** The item's unique id as this format writes it. */
   idOf(item: Item, feed: FeedModel): string;

@@ -12,20 +12,18 @@ export type FormatName = keyof typeof FORMATS;
 
 export const FORMAT_NAMES = keysOf(FORMATS);
 
-const DETECTION_BYTES = 8192;
-
 export interface ParsedFeed extends FeedContents {
   format: FormatName;
 }
 
-/** Detects a feed's format from its first characters, since `file` lets RSS have any extension. */
-export function detectFormat(head: string): FormatName | undefined {
-  return FORMAT_NAMES.find((name) => FORMATS[name].detect(head));
+/** Detects a feed's format from its content, since `file` lets RSS have any extension. */
+export function detectFormat(text: string): FormatName | undefined {
+  return FORMAT_NAMES.find((name) => FORMATS[name].detect(text));
 }
 
 /** Reads a published feed. A file that is no feed is read as an empty one. */
 export function parseFeedFile(bytes: Buffer): ParsedFeed {
   const { text } = decode(bytes);
-  const format = detectFormat(text.slice(0, DETECTION_BYTES)) ?? 'rss';
+  const format = detectFormat(text) ?? 'rss';
   return { format, ...FORMATS[format].parse(text) };
 }

@@ -9,7 +9,7 @@ import { isoTime, parseFeedDate } from './time.ts';
 export const jsonFeed: Format = {
   label: 'JSON Feed',
   mediaType: 'application/feed+json',
-  detect: (head) => head.trimStart().startsWith('{'),
+  detect: (text) => /^\s*\{/.test(text) && /"version"\s*:\s*"https?:[\\/]+jsonfeed\.org/.test(text),
   parse: parseJsonFeed,
   idOf: (item) => item.guid,
   titleOf: (item) => item.title,

@@ -50,7 +50,11 @@ export function parseXmlFeed(xml: string): FeedContents {
   return { title: channel.get('title') ?? '', description, link: channel.get('link'), entries };
 }
 
-/** The name of an XML feed's root element. */
-export function feedRootOf(head: string): string | undefined {
-  return head.trimStart().startsWith('<') ? /<(rss|feed)[\s>]/.exec(head)?.[1] : undefined;
+/** The name of an XML document's root element. A PHP script that prints one has none. */
+export function rootElementOf(text: string): string | undefined {
+  const prologOrRoot = /\s*(?:<\?xml[^>]*>|<!--[^]*?-->|<!DOCTYPE[^>[]*(?:\[[^\]]*\]\s*)?>|<([\w:]+)[\s/>])/y;
+  for (let match = prologOrRoot.exec(text); match; match = prologOrRoot.exec(text)) {
+    if (match[1] !== undefined) return match[1];
+  }
+  return undefined;
 }

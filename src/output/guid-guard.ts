@@ -2,35 +2,75 @@ import { quote, UserError } from '../errors/user-error.ts';
 import type { ParsedItem } from '../formats/feed-model.ts';
 
 const MIN_CHANGED_ITEMS = 5;
+const MIN_DIFFERENT_DATES = 5;
+const HOUR_MS = 3_600_000;
+/** A daily feed that repeats its titles moves by 24 hours, or by 23 when daylight saving time starts. */
+const MAX_ZONE_OFFSET_MS = 22 * HOUR_MS;
+
+/** A live item that has gone, and the new item that looks like it. */
+type Match = [was: ParsedItem, now: ParsedItem];
 
 /** Throws for a feed in which most live items return under new guids: subscribers would see them all again. */
 export function guardGuids(file: string, live: readonly ParsedItem[], next: readonly ParsedItem[]): void {
-  const matchKey = ({ title = '', date }: ParsedItem): string =>
-    title || date !== undefined ? `${date ?? ''} ${title}` : '';
-  const liveIds = new Set(live.map(({ id }) => id));
-  const nextIds = new Set(next.map(({ id }) => id));
-  const added = new Map<string, string[]>();
-  for (const entry of next.toReversed()) {
-    const key = matchKey(entry);
-    if (key === '' || entry.id === undefined || liveIds.has(entry.id)) continue;
-    const alike = added.get(key);
-    if (alike) alike.push(entry.id);
-    else added.set(key, [entry.id]);
+  const [gone, added] = [withoutIdsOf(next, live), withoutIdsOf(live, next)];
+  const isMost = ({ length }: readonly unknown[]): boolean =>
+    length >= MIN_CHANGED_ITEMS && length * 2 > live.length;
+  if (!isMost(gone)) return;
+
+  let matches = match(gone, added, ({ title = '', date }) =>
+    title || date !== undefined ? `${date ?? ''} ${title}` : '',
+  );
+  if (!isMost(matches)) {
+    matches = match(gone, added, ({ title = '' }) => title);
+    if (!isMost(matches) || !movedByTimeZone(matches)) return;
   }
-  const changes = live.flatMap((entry) => {
-    const now = nextIds.has(entry.id) ? undefined : added.get(matchKey(entry))?.pop();
-    return entry.id === undefined || now === undefined ? [] : [{ was: entry.id, now }];
-  });
-  const [example] = changes;
-  if (!example || changes.length < MIN_CHANGED_ITEMS || changes.length * 2 <= live.length) return;
+  const [was, now] = matches[0] ?? [];
   throw new UserError(
-    `${changes.length} of the ${live.length} items in ${file} would come back under new guids, so every subscriber would see them again.`,
+    `${matches.length} of the ${live.length} items in ${file} would come back under new guids, so every subscriber would see them again.`,
     {
       hint: [
-        `Old guid: ${quote(example.was, 500)}`,
-        `New guid: ${quote(example.now, 500)}`,
+        `Old guid: ${quote(was?.id ?? '', 500)}`,
+        `New guid: ${quote(now?.id ?? '', 500)}`,
         'To keep the old guids, set item.guid to their form. To accept the new ones, run once with --allow-new-guids.',
       ].join('\n'),
     },
+  );
+}
+
+function withoutIdsOf(others: readonly ParsedItem[], items: readonly ParsedItem[]): ParsedItem[] {
+  const ids = new Set(others.map(({ id }) => id));
+  return items.filter(({ id }) => id !== undefined && !ids.has(id));
+}
+
+/** Pairs the items that have the same key, in order. An empty key matches nothing. */
+function match(gone: ParsedItem[], added: ParsedItem[], keyOf: (item: ParsedItem) => string): Match[] {
+  const byKey = new Map<string, ParsedItem[]>();
+  for (const item of added.toReversed()) {
+    const key = keyOf(item);
+    const alike = byKey.get(key);
+    if (alike) alike.push(item);
+    else if (key !== '') byKey.set(key, [item]);
+  }
+  return gone.flatMap((was): Match[] => {
+    const now = byKey.get(keyOf(was))?.pop();
+    return now ? [[was, now]] : [];
+  });
+}
+
+/** A weather or price feed also keeps its titles under new guids, but its items share one date, or move by days. */
+function movedByTimeZone(matches: readonly Match[]): boolean {
+  const dated = matches.filter(([was, now]) => was.date !== undefined || now.date !== undefined);
+  if (new Set(dated.map(([was]) => was.date)).size < MIN_DIFFERENT_DATES) return false;
+  // Feeds have no fractions of a second.
+  const seconds = ({ date = NaN }: ParsedItem): number => Math.floor(date / 1000);
+  const offsets = [...new Set(dated.map(([was, now]) => (seconds(now) - seconds(was)) * 1000))];
+  const isZoneSized = (offset: number): boolean =>
+    offset % (HOUR_MS / 4) === 0 && Math.abs(offset) <= MAX_ZONE_OFFSET_MS;
+  const [first = NaN, second] = offsets;
+  // Daylight saving time gives one zone two offsets.
+  return (
+    offsets.length <= 2 &&
+    offsets.every(isZoneSized) &&
+    (second === undefined || Math.abs(first - second) === HOUR_MS)
   );
 }

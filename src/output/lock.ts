@@ -1,55 +1,122 @@
-import { rmSync } from 'node:fs';
+import fs from 'node:fs';
+import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { lock } from 'proper-lockfile';
-import { displayPath, fileError } from '../errors/file-error.ts';
-import { codeOf, UserError } from '../errors/user-error.ts';
-import { LOCK_NAME } from './output-directory.ts';
+import { displayPath, fileError, ignoringErrors } from '../errors/file-error.ts';
+import { codeOf, NotStarted, UserError } from '../errors/user-error.ts';
 import { makeDirectory } from './staging.ts';
 
-/** The holder refreshes the lock every second. A lock this old is stale. */
+/** An empty directory, whose modification time the holder refreshes. Every release must honor it. */
+export const LOCK_NAME = '.rssgen.lock';
+/** Beside the lock, because 0.1.0 can remove a stale lock only if it is empty. */
+const HOLDER_NAME = '.rssgen.lock.holder';
+
+const REFRESH_MS = 1000;
 const STALE_MS = 10_000;
 const RETRY_MS = 100;
 
-export interface LockEvents {
+export interface LockOptions {
   signal: AbortSignal;
-  onWait?: () => void;
+  /** Seconds. */
+  timeout: number;
+  /** Called once, after a second of waiting. */
+  onWait?: (holder: string) => void;
   /** Another run took the lock, or the directory was removed. */
-  onLost: (userError: UserError) => void;
+  onLost: (error: UserError) => void;
 }
 
-// Node ignores this signal, so that a write past `ulimit -f` fails. proper-lockfile's exit hook would die of it.
-if (process.platform !== 'win32') process.on('SIGXFSZ', () => undefined);
+/**
+ * Waits for the lock on the output directory, and returns the function that releases it.
+ * (proper-lockfile has the same protocol, but hooks the signals of the program that imports it.)
+ */
+export async function lockOutput(directory: string, options: LockOptions): Promise<() => void> {
+  const { signal, timeout, onWait } = options;
+  const lock = join(directory, LOCK_NAME);
+  const started = performance.now();
+  let seen = { modified: NaN, at: started };
 
-/** Waits for the lock on the output directory, and returns the function that releases it. */
-export async function lockOutput(
-  directory: string,
-  { signal, onWait, onLost }: LockEvents,
-): Promise<() => Promise<void>> {
-  const lockfilePath = join(directory, LOCK_NAME);
-  const onCompromised = (cause: Error): void => {
-    onLost(
-      new UserError(`This run lost its lock on ${displayPath(directory)}, and stopped.`, {
-        hint: 'Run it again.',
-        cause,
-      }),
-    );
-  };
   for (let tries = 0; ; tries++) {
+    signal.throwIfAborted();
     try {
       makeDirectory(directory);
-      const release = await lock(directory, { lockfilePath, stale: STALE_MS, update: 1000, onCompromised });
-      // A lock that cannot be removed goes stale by itself.
-      return () => release().catch(() => undefined);
-    } catch (error) {
-      const isStaleFile = codeOf(error) === 'ENOTDIR' && String(error).includes('rmdir');
-      if (isStaleFile) rmSync(lockfilePath, { force: true });
-      else if (codeOf(error) !== 'ELOCKED') {
-        throw fileError('write to the output directory', directory, error);
+      if (tryCreate(lock)) return hold(directory, options);
+      const stats = fs.lstatSync(lock, { throwIfNoEntry: false });
+      if (!stats) continue;
+      if (stats.mtimeMs !== seen.modified) seen = { modified: stats.mtimeMs, at: performance.now() };
+      // A lock that is dated in the future is stale once it has been seen not to change.
+      if (Math.max(Date.now() - stats.mtimeMs, performance.now() - seen.at) > STALE_MS) {
+        fs.rmSync(lock, { recursive: true, force: true });
+        continue;
       }
+    } catch (error) {
+      throw fileError('write to the output directory', directory, error);
     }
-    if (tries === 10) onWait?.();
+
+    if (performance.now() - started >= timeout * 1000) {
+      throw new NotStarted(`${displayPath(directory)} is locked by ${describeHolder(directory)}.`, {
+        hint: 'Wait for that run to end, or raise --lock-timeout. A dead run’s lock expires after 10 s.',
+      });
+    }
+    if (tries === 1000 / RETRY_MS) onWait?.(describeHolder(directory));
     await sleep(RETRY_MS);
-    signal.throwIfAborted();
   }
+}
+
+function tryCreate(lock: string): boolean {
+  try {
+    fs.mkdirSync(lock);
+    return true;
+  } catch (error) {
+    if (codeOf(error) === 'EEXIST') return false;
+    throw error;
+  }
+}
+
+function hold(directory: string, { onLost }: LockOptions): () => void {
+  const [lock, holder] = [join(directory, LOCK_NAME), join(directory, HOLDER_NAME)];
+  const refresh = (): number => {
+    fs.utimesSync(lock, new Date(), new Date());
+    return fs.statSync(lock).mtimeMs;
+  };
+  let modified = refresh();
+  const isHeld = (): boolean => fs.statSync(lock, { throwIfNoEntry: false })?.mtimeMs === modified;
+
+  ignoringErrors(() => {
+    const description = `process ${process.pid} on ${hostname()}, since ${new Date().toISOString()}`;
+    fs.rmSync(holder, { force: true });
+    fs.writeFileSync(holder, `${identityOf(lock)}\n${description}\n`, { flag: 'wx' });
+  });
+
+  // After a passing error on a network file system, the next refresh tries again.
+  const timer = setInterval(ignoringErrors, REFRESH_MS, () => {
+    if (isHeld()) modified = refresh();
+    else {
+      const message = `This run lost its lock on ${displayPath(directory)}, and stopped.`;
+      onLost(new UserError(message, { hint: 'Run it again.' }));
+    }
+  }).unref();
+
+  return () => {
+    clearInterval(timer);
+    // A lock that cannot be removed expires by itself.
+    ignoringErrors(() => {
+      if (!isHeld()) return;
+      fs.rmSync(holder, { force: true });
+      fs.rmdirSync(lock);
+    });
+  };
+}
+
+function describeHolder(directory: string): string {
+  const known = ignoringErrors(() => {
+    const [identity, description] = fs.readFileSync(join(directory, HOLDER_NAME), 'utf8').split('\n');
+    return identity === identityOf(join(directory, LOCK_NAME)) ? description : undefined;
+  });
+  return known ? `another run (${known})` : 'another run';
+}
+
+/** Tells this lock from an earlier one, whose holder file a killed run may have left. */
+function identityOf(lock: string): string {
+  const { ino, birthtimeMs } = fs.statSync(lock);
+  return `${ino} ${birthtimeMs}`;
 }

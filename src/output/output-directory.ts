@@ -1,29 +1,28 @@
 import * as fs from 'node:fs';
-import { dirname, join } from 'node:path';
-import { displayPath, fileError } from '../errors/file-error.ts';
+import { dirname, join, relative, sep } from 'node:path';
+import { realPath } from '../config/project.ts';
+import { displayPath, fileError, ignoringErrors, isInside } from '../errors/file-error.ts';
 import { codeOf } from '../errors/user-error.ts';
 import { MARKER_BYTES } from '../formats/ownership-marker.ts';
-import { isTemporary, Staging } from './staging.ts';
-import { Store, type Comparison, type Document } from './store.ts';
-
-export const LOCK_NAME = '.rssgen.lock';
+import { type FileList, listFiles } from './list-files.ts';
+import { followLinks, Staging } from './staging.ts';
+import { type Comparison, type Document, Store } from './store.ts';
 
 /** The directory that a static host serves. Its calls are synchronous, which for small local files is much faster. */
 export class OutputDirectory extends Store {
   readonly root: string;
-  readonly #temporaryFiles: string[];
+  readonly #listed: FileList;
 
-  constructor(root: string) {
-    const found = { paths: [], temporaryFiles: [] };
-    walk(root, '', found, true);
-    super(found.paths);
+  constructor(root: string, feedDirectories: ReadonlySet<string>) {
+    const listed = listFiles(root, feedDirectories);
+    super(listed.paths);
     this.root = root;
-    this.#temporaryFiles = found.temporaryFiles;
+    this.#listed = listed;
   }
 
   /** Removes a killed run's temporary files. Only the lock's holder may: to anyone else they could be in use. */
   removeTemporaryFiles(): void {
-    for (const path of this.#temporaryFiles) attempt(fs.unlinkSync, this.locate(path));
+    for (const path of this.#listed.temporaryFiles) attempt(fs.unlinkSync, this.locate(path));
   }
 
   locate(path: string): string {
@@ -32,6 +31,17 @@ export class OutputDirectory extends Store {
 
   describe(path: string): string {
     return displayPath(this.locate(path));
+  }
+
+  /** If `path` is a symbolic link to another path inside the directory, that path. */
+  linkedPath(path: string): string | undefined {
+    if (!this.#listed.links.has(path)) return undefined;
+    const [root, target] = [realPath(this.root), realPath(followLinks(this.locate(path)))];
+    return isInside(root, target) ? relative(root, target).replaceAll(sep, '/') : undefined;
+  }
+
+  modifiedAt(path: string): number | undefined {
+    return ignoringErrors(() => fs.statSync(this.locate(path)).mtimeMs);
   }
 
   read(path: string): Promise<Buffer | undefined> {
@@ -55,6 +65,7 @@ export class OutputDirectory extends Store {
     }
   }
 
+  /** Of a symbolic link, only the link is removed. */
   async remove(path: string): Promise<void> {
     const file = this.locate(path);
     await fs.promises.rm(file, { force: true }).catch((error: unknown) => {
@@ -91,32 +102,6 @@ function readIfFile(path: string): Buffer | undefined {
   } catch (error) {
     if (codeOf(error) === 'ENOTDIR') return undefined;
     throw fileError('read', path, error);
-  }
-}
-
-/** Symbolic links are not followed, so pruning never reaches outside the directory. */
-function walk(
-  directory: string,
-  prefix: string,
-  found: { paths: string[]; temporaryFiles: string[] },
-  isOwnDirectory: boolean,
-): void {
-  let entries: fs.Dirent[];
-  try {
-    entries = fs.readdirSync(directory, { withFileTypes: true });
-  } catch {
-    // The output may be a web root with directories that are closed to us, or may not exist yet.
-    return;
-  }
-  // Another project may be writing into a subdirectory, under its own lock.
-  const isOurs = isOwnDirectory && (prefix === '' || !entries.some(({ name }) => name === LOCK_NAME));
-  for (const entry of entries) {
-    const path = prefix + entry.name;
-    if (entry.isDirectory() && entry.name !== '.git') {
-      walk(join(directory, entry.name), `${path}/`, found, isOurs);
-    } else if (!entry.isFile()) continue;
-    else if (!isTemporary(entry.name)) found.paths.push(path);
-    else if (isOurs) found.temporaryFiles.push(path);
   }
 }
 

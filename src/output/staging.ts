@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { fileError } from '../errors/file-error.ts';
 import { codeOf, UserError } from '../errors/user-error.ts';
@@ -9,8 +9,23 @@ import { codeOf, UserError } from '../errors/user-error.ts';
 const open = promisify(fs.open);
 const fsync = promisify(fs.fsync);
 
+const MAX_LINKS = 40;
+
 export function isTemporary(fileName: string): boolean {
   return /^\.rssgen-[\da-f-]{36}\.tmp$/.test(fileName);
+}
+
+/** Where a symbolic link leads, even if nothing is there yet. */
+export function followLinks(path: string): string {
+  let target = path;
+  for (
+    let hops = 0;
+    hops < MAX_LINKS && fs.lstatSync(target, { throwIfNoEntry: false })?.isSymbolicLink();
+    hops++
+  ) {
+    target = resolve(fs.realpathSync(dirname(target)), fs.readlinkSync(target));
+  }
+  return target;
 }
 
 /** Makes a directory that a web server's user can enter, whatever the umask. */
@@ -30,9 +45,11 @@ export function makeDirectory(path: string): void {
 export class Staging {
   readonly #staged: { temporary: string; target: string }[] = [];
 
-  async add(target: string, body: Buffer): Promise<void> {
+  /** A symbolic link stays, and the file that it leads to is replaced. */
+  async add(path: string, body: Buffer): Promise<void> {
     try {
-      const old = fs.statSync(target, { throwIfNoEntry: false });
+      const old = fs.statSync(path, { throwIfNoEntry: false });
+      const target = followLinks(path);
       if (old?.isDirectory()) throw Object.assign(new Error('it is a directory'), { code: 'EISDIR' });
       if (!fs.existsSync(dirname(target))) makeDirectory(dirname(target));
       const temporary = join(dirname(target), `.rssgen-${randomUUID()}.tmp`);
@@ -46,7 +63,7 @@ export class Staging {
         fs.closeSync(file);
       }
     } catch (error) {
-      throw fileError('write', target, error);
+      throw fileError('write', path, error);
     }
   }
 

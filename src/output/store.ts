@@ -1,6 +1,8 @@
 import { posix } from 'node:path';
 import pLimit from 'p-limit';
-import { readMarker, type OwnershipMarker } from '../formats/ownership-marker.ts';
+import { parseFeedFile } from '../formats/formats.ts';
+import { type OwnershipMarker, readMarker } from '../formats/ownership-marker.ts';
+import { type FeedSummary, summarizeFeed } from '../site/listing.ts';
 import { typeOfExtension } from '../text/media-type.ts';
 
 /** A finished file. Its path is inside the output, with `/` on every system. */
@@ -25,6 +27,7 @@ export abstract class Store {
   readonly paths: readonly string[];
   #byDirectory: Map<string, string[]> | undefined;
   readonly #markers = new Map<string, Promise<OwnershipMarker | undefined>>();
+  readonly #summaries = new Map<string, Promise<FeedSummary | undefined>>();
   readonly #limit = pLimit(CONCURRENT_READS);
 
   protected constructor(paths: readonly string[]) {
@@ -35,6 +38,8 @@ export abstract class Store {
   abstract compare(document: Document): Promise<Comparison>;
   abstract write(document: Document): Promise<void>;
   abstract remove(path: string): Promise<void>;
+  /** In milliseconds. */
+  abstract modifiedAt(path: string): number | undefined;
   /** The path as a message should name it. */
   abstract describe(path: string): string;
   /** Enough of a file's start to hold a marker. */
@@ -56,6 +61,15 @@ export abstract class Store {
   async markers(paths: readonly string[]): Promise<OwnershipMarker[]> {
     const markers = await Promise.all(paths.filter(mayBeOurs).map((path) => this.#marker(path)));
     return markers.filter((marker) => marker !== undefined);
+  }
+
+  /** For a feed file that this run does not write. */
+  summary(path: string): Promise<FeedSummary | undefined> {
+    const summary =
+      this.#summaries.get(path) ??
+      this.read(path).then((bytes) => bytes && summarizeFeed(path, parseFeedFile(bytes)));
+    this.#summaries.set(path, summary);
+    return summary;
   }
 
   #marker(path: string): Promise<OwnershipMarker | undefined> {

@@ -16,12 +16,15 @@ export interface RunResult {
 
 export function assembleReport(
   { feeds, errors, diagnostics, pruned, published }: RunResult,
-  { project, target }: RunPlan,
+  { project, entries, target }: RunPlan,
   options: RunOptions,
 ): Report {
+  // What concerns the whole run is silenced if every profile in it ignores the code.
+  const isIgnored = ({ code }: Diagnostic): boolean =>
+    entries.length > 0 && entries.every(({ profile }) => profile?.ignoreWarnings.includes(code));
   return {
     ok: errors.length === 0 && feeds.every(succeeded),
-    ...classify([...project.settings.diagnostics, ...diagnostics]),
+    ...classify([...project.settings.diagnostics, ...diagnostics].filter((each) => !isIgnored(each))),
     feeds: feeds.map((feed) => reportFeed(feed, options)),
     ...(pruned && { pruned }),
     ...(published && target && { publish: { url: target.url, dryRun: isDryRun(options), ...published } }),
@@ -45,10 +48,15 @@ function describeErrors(errors: readonly unknown[], { verbose }: RunOptions): st
 }
 
 function reportFeed(
-  { name, items, held, files, diagnostics, inspection, errors }: FeedResult,
+  { name, items, previousItems, held, files, diagnostics, inspection, durationMs, errors }: FeedResult,
   options: RunOptions,
 ): FeedReport {
-  const common = { ...classify(diagnostics), ...inspection };
+  const common = {
+    previousItems: previousItems ?? null,
+    durationMs,
+    ...classify(diagnostics),
+    ...inspection,
+  };
   if (errors.length > 0) {
     return { name, status: 'failed', items: 0, files: [], ...common, error: describeErrors(errors, options) };
   }

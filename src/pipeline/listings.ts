@@ -1,12 +1,12 @@
 import pLimit from 'p-limit';
 import { stemOf } from '../config/profile/feed-paths.ts';
 import type { ProfileEntry } from '../config/project.ts';
-import { FORMAT_NAMES, parseFeedFile } from '../formats/formats.ts';
+import { FORMAT_NAMES } from '../formats/formats.ts';
 import type { OwnershipMarker } from '../formats/ownership-marker.ts';
 import type { Store } from '../output/store.ts';
-import { summarizeFeed, type FeedSummary, type FormatVariants, type Listing } from '../site/listing.ts';
+import type { FeedSummary, FormatVariants, Listing } from '../site/listing.ts';
 import { compareText } from '../text/names.ts';
-import { succeeded, type FeedResult } from './feed/result.ts';
+import { type FeedResult, succeeded } from './feed/result.ts';
 import { stillProduces } from './output-paths.ts';
 import { yieldToEventLoop } from './yield.ts';
 
@@ -37,11 +37,11 @@ export async function gatherListings(
     const entry = unbuilt.get(marker.profile ?? '');
     if (!entry || !marker.listed || entry.profile?.listed === false) return;
     await yieldToEventLoop(signal);
-    const bytes = await store.read(marker.path);
-    if (!bytes) return;
+    const summary = await store.summary(marker.path);
+    if (!summary) return;
     const kept = files.get(entry.name) ?? [];
     files.set(entry.name, kept);
-    kept.push({ marker, summary: summarizeFeed(marker.path, parseFeedFile(bytes)) });
+    kept.push({ marker, summary });
   });
   return entries.flatMap((entry) => listingOf(entry, files.get(entry.name) ?? []) ?? []);
 }
@@ -52,7 +52,7 @@ function listingOf({ name, profile }: ProfileEntry, files: ListedFile[]): Listin
   const current = listed.filter(({ marker }) => profile && stillProduces(profile, marker));
   const shown = current.length > 0 ? current : listed;
   const [own] = groupByStem(shown.filter(({ marker }) => !marker.section));
-  const sections = groupByStem(shown.filter(({ marker, summary }) => marker.section && !summary.isEmpty));
+  const sections = groupByStem(shown.filter(({ marker, summary }) => marker.section && summary.items > 0));
   if (!own && sections.length === 0) return undefined;
   return { title: own?.[0].title ?? profile?.channel.title ?? name, own, sections };
 }

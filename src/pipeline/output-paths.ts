@@ -28,8 +28,9 @@ export class OutputPaths {
     return this.#writers.get(foldPath(path)) ?? new Set();
   }
 
-  /** `live` is the marker of the file that is there now. */
-  claim(profile: Profile, path: string, live: OwnershipMarker | undefined): void {
+  /** `live` is the marker of the file that is there now, and `linkedPath` is where a symbolic link leads. */
+  claim(profile: Profile, path: string, live: OwnershipMarker | undefined, linkedPath?: string): void {
+    if (linkedPath !== undefined) this.claim(profile, linkedPath, undefined);
     const owner = this.#entries.get(live?.profile ?? '');
     if (owner?.name !== profile.name) {
       const isStillOwned = live && owner && (!owner.profile || stillProduces(owner.profile, live));
@@ -46,4 +47,17 @@ export class OutputPaths {
   #add(path: string, name: string): void {
     this.#writers.set(foldPath(path), new Set(this.writersOf(path)).add(name));
   }
+}
+
+/** The directories inside the output that the profiles write to, and those above them. */
+export function feedDirectories(entries: readonly ProfileEntry[]): Set<string> {
+  const directories = new Set<string>();
+  for (const { profile } of entries) {
+    if (!profile) continue;
+    const { stem } = profile.paths;
+    for (let path = profile.split ? stem : posix.dirname(stem); path !== '.'; path = posix.dirname(path)) {
+      directories.add(path);
+    }
+  }
+  return directories;
 }

@@ -1,6 +1,6 @@
 import type { OptionValues } from '../config/options.ts';
-import { loadProject, selectEntries, type ProfileEntry, type Project } from '../config/project.ts';
-import { loadSettings } from '../config/settings.ts';
+import { loadProject, type ProfileEntry, type Project, selectEntries } from '../config/project.ts';
+import type { Settings } from '../config/settings.ts';
 import { resolveTarget, type Target } from '../publish/target.ts';
 
 export interface RunOptions extends OptionValues {
@@ -11,7 +11,7 @@ export interface RunOptions extends OptionValues {
   signal?: AbortSignal;
   onProgress?: (done: number, total: number) => void;
   /** Called once if another run has held the lock for a while. */
-  onWait?: () => void;
+  onWait?: (holder: string) => void;
 }
 
 /** Everything that is read and validated before any database or output is touched. */
@@ -22,8 +22,7 @@ export interface RunPlan {
   target?: Target;
 }
 
-export function planRun(options: RunOptions): RunPlan {
-  const settings = loadSettings(options);
+export function planRun(settings: Settings, options: RunOptions): RunPlan {
   const target = options.publish === undefined ? undefined : resolveTarget(settings);
   const project = loadProject(settings);
   return { project, entries: selectEntries(project, options.names ?? []), target };

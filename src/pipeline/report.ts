@@ -26,6 +26,10 @@ export interface FeedReport {
   /** `checked` when nothing is written: under `check` and `publish --dry-run`. */
   status: 'written' | 'unchanged' | 'failed' | 'checked';
   items: number;
+  /** How many items the live feed had before this run, or `null` if there was none. */
+  previousItems: number | null;
+  /** The time that its query, rendering and writing took. */
+  durationMs: number;
   /** The number of rows held back for their future date, if there are any. */
   held?: number;
   /** Paths inside the output directory. */

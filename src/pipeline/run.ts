@@ -1,7 +1,11 @@
 import { setMaxListeners } from 'node:events';
+import { loadSettings, type Settings } from '../config/settings.ts';
 import { Databases } from '../database/databases.ts';
-import { UserError } from '../errors/user-error.ts';
-import { assembleReport, startupFailure, type RunResult } from './assemble-report.ts';
+import { withoutIgnored } from '../errors/diagnostic.ts';
+import { NotStarted, UserError } from '../errors/user-error.ts';
+import { lockOutput } from '../output/lock.ts';
+import { sendHeartbeat } from '../publish/heartbeat.ts';
+import { assembleReport, type RunResult, startupFailure } from './assemble-report.ts';
 import { failedFeed } from './feed/result.ts';
 import { isDryRun, planRun, type RunOptions, type RunPlan } from './plan.ts';
 import type { Report } from './report.ts';
@@ -10,17 +14,32 @@ import { runStages } from './stages.ts';
 /** Builds once, and leaves nothing open. */
 export async function buildOnce(options: RunOptions): Promise<Report> {
   const databases = new Databases();
+  let settings: Settings | undefined;
+  let report: Report;
   try {
-    return await runPlan(planRun(options), options, databases);
+    settings = loadSettings(options);
+    report = await runPlan(planRun(settings, options), options, databases);
   } catch (error) {
-    return startupFailure(error, options.verbose);
-  } finally {
-    await databases.close();
+    report = startupFailure(error, options.verbose);
   }
+  await databases.close();
+  return settings && !isDryRun(options) ? withHeartbeat(report, report.ok, settings, options) : report;
 }
 
-/** Every command builds through here. It never throws, prints or exits. */
+/** Sends the heartbeat, and adds a warning to the report if that fails. */
+export async function withHeartbeat(
+  report: Report,
+  isOk: boolean,
+  { heartbeat, defaults }: Settings,
+  { signal = new AbortController().signal }: RunOptions,
+): Promise<Report> {
+  const warnings = withoutIgnored(await sendHeartbeat(heartbeat, isOk, signal), defaults.keys);
+  return { ...report, warnings: [...report.warnings, ...warnings] };
+}
+
+/** Every command builds through here. It never prints or exits, and throws only `NotStarted`. */
 export async function runPlan(plan: RunPlan, options: RunOptions, databases: Databases): Promise<Report> {
+  const { outDirectory, lockTimeout } = plan.project.settings;
   const controller = new AbortController();
   const { signal } = controller;
   const abort = (reason?: unknown): void => {
@@ -31,19 +50,19 @@ export async function runPlan(plan: RunPlan, options: RunOptions, databases: Dat
   if (options.signal?.aborted) abort();
 
   let result: RunResult;
-  let unlock: (() => Promise<void>) | undefined;
+  let unlock: (() => void) | undefined;
   try {
     if (!isDryRun(options)) {
-      // Loaded late, since proper-lockfile hooks the process's exit as soon as it is imported.
-      const { lockOutput } = await import('../output/lock.ts');
-      unlock = await lockOutput(plan.project.settings.outDirectory, {
+      unlock = await lockOutput(outDirectory, {
         signal,
+        timeout: lockTimeout,
         onWait: options.onWait,
         onLost: abort,
       });
     }
     result = await runStages(plan, { ...options, signal }, databases);
   } catch (error) {
+    if (error instanceof NotStarted) throw error;
     result = {
       feeds: plan.entries.map(({ name }) => failedFeed(name, error)),
       errors: [error],
@@ -51,7 +70,7 @@ export async function runPlan(plan: RunPlan, options: RunOptions, databases: Dat
     };
   } finally {
     options.signal?.removeEventListener('abort', abort);
-    await unlock?.();
+    unlock?.();
   }
   return assembleReport(signal.aborted ? { ...result, errors: [signal.reason] } : result, plan, options);
 }

@@ -2,15 +2,15 @@ import type { Environment } from '../config/env-file.ts';
 import type { Databases } from '../database/databases.ts';
 import { OutputDirectory } from '../output/output-directory.ts';
 import type { Store } from '../output/store.ts';
-import type { Bucket } from '../publish/bucket.ts';
+import { Bucket } from '../publish/bucket.ts';
 import type { Target } from '../publish/target.ts';
 import type { RunResult } from './assemble-report.ts';
 import { buildFeeds } from './feed/build-feed.ts';
 import type { FeedResult } from './feed/result.ts';
-import { OutputPaths } from './output-paths.ts';
+import { feedDirectories, OutputPaths } from './output-paths.ts';
 import { pingChanged } from './ping.ts';
 import { isDryRun, type RunPlan } from './plan.ts';
-import { findObsolete, findOrphans, removeFiles, type PruneScope } from './prune.ts';
+import { findObsolete, findOrphans, type PruneScope, removeFiles } from './prune.ts';
 import { runStage, type StageOptions, type StageResult } from './stage.ts';
 import { uploadFeeds } from './upload.ts';
 import { writeSite } from './write-site.ts';
@@ -22,7 +22,7 @@ export async function runStages(
   databases: Databases,
 ): Promise<RunResult> {
   const { project, target } = plan;
-  const directory = new OutputDirectory(project.settings.outDirectory);
+  const directory = new OutputDirectory(project.settings.outDirectory, feedDirectories(project.entries));
   if (!isDryRun(options)) directory.removeTemporaryFiles();
   // An unreachable bucket fails the run, but the directory is still built.
   const { bucket, errors } = await openBucket(target, project.settings.environment, options.signal);

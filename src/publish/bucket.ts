@@ -13,6 +13,7 @@ import { withTimeout } from './with-timeout.ts';
 interface ListedObject {
   etag?: string;
   size?: number;
+  modified?: number;
 }
 
 const LISTING_MS = 10_000;
@@ -54,6 +55,10 @@ export class Bucket extends Store {
 
   describe(path: string): string {
     return this.target.url + path;
+  }
+
+  modifiedAt(path: string): number | undefined {
+    return this.#listed.get(path)?.modified;
   }
 
   async read(path: string): Promise<Buffer | undefined> {
@@ -145,9 +150,9 @@ async function list(
     const page = await withTimeout(LISTING_MS, signal, (abortSignal) =>
       client.send(command, { abortSignal }),
     );
-    for (const { Key = '', ETag, Size } of page.Contents ?? []) {
+    for (const { Key = '', ETag, Size, LastModified } of page.Contents ?? []) {
       if (Key.startsWith(prefix) && !Key.endsWith('/')) {
-        listed.set(Key.slice(prefix.length), { etag: ETag, size: Size });
+        listed.set(Key.slice(prefix.length), { etag: ETag, size: Size, modified: LastModified?.getTime() });
       }
     }
     token = page.IsTruncated ? page.NextContinuationToken : undefined;

@@ -1,7 +1,7 @@
 import { appendFileSync, chmodSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, relative, sep } from 'node:path';
-import { envLine, parseEnvFile } from '../config/env-file.ts';
+import { envLine, readEnvFile } from '../config/env-file.ts';
 import type { Settings } from '../config/settings.ts';
 import { readTextFile } from '../config/text-file.ts';
 import { displayPath, fileError, isInside } from '../errors/file-error.ts';
@@ -63,7 +63,7 @@ export class NewFiles {
   /** Puts a secret in `.env`, which only its owner can read and git ignores, and returns the environment variable's name. */
   addSecret(owner: string, suffix: string, value: string): string {
     const { envPath } = this.settings;
-    const known = existsSync(envPath) ? parseEnvFile(readTextFile(envPath, []), displayPath(envPath)) : {};
+    const known = readEnvFile(envPath, []).variables;
     const base = variableName(owner, suffix);
     let name = base;
     for (let number = 2; (process.env[name] ?? known[name] ?? value) !== value; number++) {

@@ -12,7 +12,7 @@ export interface FeedSummary {
   title: string;
   description?: string;
   link?: string;
-  isEmpty: boolean;
+  items: number;
   /** Newest first. */
   latest: Omit<ParsedItem, 'id'>[];
 }
@@ -52,7 +52,7 @@ export function summarizeFeed(
     title,
     description,
     link,
-    isEmpty: entries.length === 0,
+    items: entries.length,
     latest: latest.map((entry) => ({
       title: entry.title && excerptOf(entry.title, 200),
       link: entry.link,

@@ -19,8 +19,20 @@ test('build writes a feed, and then leaves it untouched', async () => {
   const before = stamps();
   expect(JSON.parse((await project.run(['build', '--json'])).stdout)).toEqual({
     ok: true,
+    notices: [],
     warnings: [],
-    feeds: [{ name: 'news', status: 'unchanged', items: 2, files: ['news.rss'], warnings: [] }],
+    feeds: [
+      {
+        name: 'news',
+        status: 'unchanged',
+        items: 2,
+        previousItems: 2,
+        durationMs: expect.any(Number),
+        notices: [],
+        files: ['news.rss'],
+        warnings: [],
+      },
+    ],
   });
   expect(stamps()).toEqual(before);
 });

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { envLine, parseEnvFile } from '../../src/config/env-file.ts';
-import { userErrorOf } from '../support/in-process.ts';
+import { load, userErrorOf } from '../support/in-process.ts';
+import { Project } from '../support/project.ts';
 
 test.each([
   ['A=b#c', 'b#c'],
@@ -10,22 +11,37 @@ test.each([
   ['A="b\\n\\"c\\"" # a comment', 'b\n"c"'],
   ['A=', ''],
 ])('%j', (text, value) => {
-  expect(parseEnvFile(text, '.env')).toEqual({ A: value });
+  expect(parseEnvFile(text, '.env')).toEqual({ variables: { A: value }, skipped: [] });
 });
 
-test.each(['A=1\nhunter2', 'A=1\nB="hunter2'])(
-  '%j is refused by its line, which is not repeated',
-  async (text) => {
-    const message = await userErrorOf(() => parseEnvFile(text, '.env'));
-    expect(message).toMatch(/^\.env:2 /);
+test.each(['hunter2', 'B="hunter2', 'source hunter2.env'])(
+  'the line %j is skipped, and named by its number if a variable is then missing',
+  async (line) => {
+    const project = new Project().write('.env', `A=1\n${line}\nC=3`);
+    expect(load(project.profile('news', { title: '${A}${C}' })).profile.channel.title).toBe('13');
+    const message = await userErrorOf(() => load(project.profile('news', { title: '${B}' })));
+    expect(message).toMatch(/B is not set[^]*\.env:2 was skipped/);
     expect(message).not.toContain('hunter2');
   },
 );
 
+test('a default does not hide a mistyped line', async () => {
+  const project = new Project().write('.env', 'B="open').profile('news', { title: '${B:-News}' });
+  expect(await userErrorOf(() => load(project))).toContain('the quotes around B');
+});
+
+test('a directory named .env is skipped', async () => {
+  const project = new Project().write('.env/pyvenv.cfg', 'home = /usr/bin');
+  expect(load(project.profile('news')).profile.name).toBe('news');
+  expect(await userErrorOf(() => load(project.profile('news', { title: '${B}' })))).toContain(
+    'it is a directory',
+  );
+});
+
 test('any value that we write is read back', () => {
   fc.assert(
     fc.property(fc.string({ unit: fc.constantFrom(...'an #\'"\\$=\né') }), (value) => {
-      expect(parseEnvFile(`${envLine('A', value)}\nB=1`, '.env')).toEqual({ A: value, B: '1' });
+      expect(parseEnvFile(`${envLine('A', value)}\nB=1`, '.env').variables).toEqual({ A: value, B: '1' });
     }),
   );
 });

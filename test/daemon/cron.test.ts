@@ -2,7 +2,7 @@ import { jest } from '@jest/globals';
 import { startSchedule } from '../../src/daemon/schedule.ts';
 import { embedded } from '../support/engines.ts';
 import { afterThisTest, eventually } from '../support/machine.ts';
-import { Project } from '../support/project.ts';
+import { Project, SHIFTED_CLOCK } from '../support/project.ts';
 
 const EVERY_SECOND = ['cron', '--schedule', '* * * * * *'];
 
@@ -46,6 +46,27 @@ test('a signal in mid-query ends it with 0, and frees the lock', async () => {
   const cron = project.start(['cron']);
   await eventually(() => expect(project.has('out/news.rss')).toBe(true));
   expect([(await cron.stop()).status, project.outputs()]).toEqual([0, ['news.rss']]);
+});
+
+test('a lasting error is logged once, while --json prints every run', async () => {
+  const project = Project.withNews({ query: 'select * from later' });
+  const cron = project.start([...EVERY_SECOND, '--json']);
+  await cron.afterReports(3);
+  project.sql('create table later as select * from posts');
+  await eventually(() => expect(cron.stderr).toContain('recovered'));
+  expect([cron.stderr.match(/no such table/g).length, cron.reports()[2].feeds[0].error]).toEqual([
+    1,
+    expect.stringContaining('no such table'),
+  ]);
+});
+
+test('the schedule resumes when the clock steps back', async () => {
+  const project = Project.withNews().shiftClock(0);
+  const run = project.start([...EVERY_SECOND, '--json'], SHIFTED_CLOCK);
+  await run.afterReports(2);
+  project.shiftClock(-3600);
+  await run.afterReports(run.reports().length + 4);
+  expect(run.stderr).toContain('The system clock went back by 3600 s');
 });
 
 describe('the schedule', () => {

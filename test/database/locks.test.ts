@@ -21,8 +21,9 @@ describeOn(SERVERS, (engine) => {
 
   test('a stalled database does not delay a feed on another', async () => {
     const project = Project.withNews();
-    for (let at = 0; at < 12; at++)
-      {project.profile(`feed${at}`, { database: engine.url, query: engine.sleep('stalled'), timeout: 500 });}
+    for (let at = 0; at < 12; at++) {
+      project.profile(`feed${at}`, { database: engine.url, query: engine.sleep('stalled'), timeout: 500 });
+    }
     const run = project.start(['build', '--concurrency', '2']);
     await eventually(() => expect(project.has('out/news.rss')).toBe(true));
     expect((await run.stop('SIGINT')).status).toBe(130);

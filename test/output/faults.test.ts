@@ -56,7 +56,7 @@ describe('kill -9', () => {
     expect(project.outputs()).toEqual(
       expect.arrayContaining(['.rssgen.lock', expect.stringMatching(/\.tmp$/)]),
     );
-    expect((await project.build()).output).toContain('Waiting for another run');
+    expect((await project.build()).output).toMatch(/Waiting for another run \(process \d+ on /);
     expect([project.outputs(), project.items('news/1.rss')[0]]).toEqual([clean, 'New 1']);
   });
 });

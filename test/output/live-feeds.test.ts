@@ -37,6 +37,23 @@ describe('the guard against new guids', () => {
     const guard = expect(() => guardGuids('news.rss', before, after));
     (isRefused ? guard : guard.not).toThrow('new guids');
   });
+
+  const HOUR = 3_600_000;
+  const dated = (prefix, dateOf) =>
+    Array.from({ length: 8 }, (_, at) => ({ id: prefix + at, title: `t${at}`, date: dateOf(at) }));
+  const daily = (at) => at * 24 * HOUR;
+  test.each([
+    ['a new time zone', daily, (at) => daily(at) - 9 * HOUR, true],
+    ['a zone with a quarter hour', daily, (at) => daily(at) - 5.75 * HOUR, true],
+    ['a zone with daylight saving time', daily, (at) => daily(at) - (at < 4 ? 1 : 2) * HOUR, true],
+    ['a zone, with milliseconds that the live file lacks', daily, (at) => daily(at) + HOUR + 250, true],
+    ['hourly weather, whose items share a date', () => 0, () => HOUR, false],
+    ['a daily forecast', daily, (at) => daily(at + 1), false],
+    ['prices that change at their own times', daily, (at) => daily(at) + (at + 1) * HOUR, false],
+  ])('judges the same titles with moved dates: %s', (_, before, after, isRefused) => {
+    const guard = expect(() => guardGuids('news.rss', dated('old', before), dated('new', after)));
+    (isRefused ? guard : guard.not).toThrow('8 of the 8 items');
+  });
 });
 
 describe('--prune', () => {

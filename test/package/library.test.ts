@@ -1,5 +1,6 @@
 import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { embedded } from '../support/engines.ts';
 import { ROOT } from '../support/machine.ts';
 import { Project } from '../support/project.ts';
 
@@ -72,4 +73,16 @@ test('its types stand alone, and refuse a wrong option', async () => {
     command,
   });
   expect(stdout).toMatch(/^use.mts\(4,\d+\): error TS2322.*\n$/);
+});
+
+test('build() leaves no hooks, and a signal stops it', async () => {
+  const { stdout } = await runScript(
+    Project.withNews().profile('slow', { query: embedded.sleep(), timeout: 500 }),
+    `import { build } from 'rssgen';
+     const hooks = () => [process.emit, process.reallyExit, ...['exit', 'SIGTERM', 'SIGINT', 'SIGHUP'].map((name) => process.listenerCount(name))];
+     const before = hooks();
+     const reports = [await build({ names: ['news'] }), await build({ signal: AbortSignal.timeout(500) })];
+     console.log(hooks().every((hook, at) => hook === before[at]), reports[0].ok, reports[1].error);`,
+  );
+  expect(stdout).toBe('true true The run was stopped.\n');
 });

@@ -42,7 +42,7 @@ export async function render({ profile, settings, diagnostics }, given) {
   const collector = await Collector.create(profile, NOW);
   collector.add(columns, rows);
   const collection = collector.finish();
-  guardCollection(profile, collection);
+  guardCollection(profile, collection.items.length, collection.diagnostics);
   const warnings = collection.diagnostics.filter(isWarning);
   const planned = planFiles(profile, collection, [], settings);
   const files = Object.fromEntries(

@@ -8,6 +8,10 @@ import { afterThisTest, eventually, machine, ROOT } from './machine.ts';
 import { parseXml } from './xml.ts';
 
 export const BIN = join(ROOT, 'bin/rssgen.js');
+export const SHIFTED_CLOCK = {
+  command: [process.execPath, '--require', join(ROOT, 'test/support/shift-clock.cjs'), BIN],
+};
+
 const CHANNEL = { title: 'News', link: 'https://example.org/', description: 'What is new' };
 const POSTS = `create table posts (id integer primary key, title text, summary text, published_at text);
   insert into posts values (1, 'First', 'One', '2024-03-01 09:00:00'), (2, 'Second', 'Two', '2024-03-02 09:00:00');`;
@@ -37,6 +41,12 @@ export class Project {
 
   remove(file) {
     fs.rmSync(this.path(file), { recursive: true });
+    return this;
+  }
+
+  /** Takes effect in runs that are given `SHIFTED_CLOCK`. */
+  shiftClock(seconds) {
+    fs.renameSync(this.write('next-offset', String(seconds)).path('next-offset'), this.path('clock-offset'));
     return this;
   }
 

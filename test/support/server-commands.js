@@ -45,8 +45,9 @@ function postgres({ directory, port, hosts, user, tlsFiles }, locate) {
   ];
   fs.writeFileSync(join(data, 'pg_hba.conf'), `${access.join('\n')}\n`);
   const settings = ['timezone=Asia/Tokyo', 'datestyle=SQL,DMY', 'password_encryption=scram-sha-256'];
-  if (tlsFiles)
-    {settings.push('ssl=on', ...['cert', 'key', 'ca'].map((name, at) => `ssl_${name}_file=${tlsFiles[at]}`));}
+  if (tlsFiles) {
+    settings.push('ssl=on', ...['cert', 'key', 'ca'].map((name, at) => `ssl_${name}_file=${tlsFiles[at]}`));
+  }
   const options = ['-F', '-D', data, '-h', hosts, '-p', String(port), '-k', directory];
   return {
     command: [locate('postgres'), ...options, ...settings.flatMap((setting) => ['-c', setting])],

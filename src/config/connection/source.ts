@@ -4,7 +4,8 @@ import { join, resolve } from 'node:path';
 import { engineOfScheme, ENGINES, SCHEMES, type ServerEngineName } from '../../database/engines.ts';
 import type { DiagnosticCode } from '../../errors/codes.ts';
 import { diagnostic, type Diagnostic } from '../../errors/diagnostic.ts';
-import { UserError, withLocation } from '../../errors/user-error.ts';
+import { displayPath } from '../../errors/file-error.ts';
+import { messageOf, UserError, withLocation } from '../../errors/user-error.ts';
 import { keysOf } from '../../text/names.ts';
 import { decodeLeniently } from '../../text/url.ts';
 import type { Environment } from '../env-file.ts';
@@ -69,8 +70,9 @@ function fromUrl(url: string, context: SourceContext): Source {
     context.diagnostics.push(diagnostic(code, message, origins.locationOf('database')));
   };
   const { parts, ignored } = readParameters(parseServerUrl(url), resolvePath);
-  for (const name of ignored)
-    {note('ignored-parameter', `The database URL has the parameter ${name}, which rssgen ignores. Remove it.`);}
+  for (const name of ignored) {
+    note('ignored-parameter', `The database URL has the parameter ${name}, which rssgen ignores. Remove it.`);
+  }
   // To Prisma, sslcert is the server's CA. A client certificate comes with its key.
   const isServerCa =
     parts.cert !== undefined && parts.key === undefined && !(engine === 'postgres' && environment.PGSSLKEY);
@@ -88,8 +90,9 @@ function fromUrl(url: string, context: SourceContext): Source {
 /** Takes the path as it was typed if that file exists, and otherwise as other tools read it. */
 function findSqliteFile(path: string, resolvePath: (path: string) => string): string {
   // Errors about a file quote its path, which here would contain a password.
-  if (/:\/\/|^[^/@:]+:[^/]*@/.test(path))
-    {throw new UserError('sqlite: must be followed by a file’s path, not by a server URL.');}
+  if (/:\/\/|^[^/@:]+:[^/]*@/.test(path)) {
+    throw new UserError('sqlite: must be followed by a file’s path, not by a server URL.');
+  }
   const bare = path.replace(/\?\w+=.*/, '');
   // SQLAlchemy writes a relative path as sqlite:///site.db.
   const candidates = [path, decodeLeniently(path), bare, decodeLeniently(bare), bare.replace(/^\//, '')];
@@ -124,9 +127,7 @@ function fromMapping(keys: DatabaseKeys, context: SourceContext): Source {
     port: keys.port,
     socket: path('socket', keys.socket),
     user: keys.user,
-    password: passwordFile
-      ? readTextFile(passwordFile, context.diagnostics).replace(/\n+$/, '')
-      : keys.password,
+    password: passwordFile ? readPasswordFile(passwordFile, context) : keys.password,
     name: keys.name,
     allowPublicKeyRetrieval: keys.allowPublicKeyRetrieval,
     tlsMode: ssl.mode ? parseTlsMode(ssl.mode) : undefined,
@@ -135,6 +136,20 @@ function fromMapping(keys: DatabaseKeys, context: SourceContext): Source {
     key: path('ssl.key', ssl.key),
   };
   return { ...completeServer(engine, parts, context), passwordFile };
+}
+
+/** The error omits the path, in case the password itself was given there. */
+function readPasswordFile(path: string, { origins, diagnostics }: SourceContext): string {
+  try {
+    return readTextFile(path, diagnostics).replace(/\n+$/, '');
+  } catch (error) {
+    const cause = messageOf(error).replace(displayPath(path), 'the file that database.passwordFile names');
+    throw origins.error(
+      'database.passwordFile',
+      cause,
+      'Give the path of a file that holds the password, or use database.password.',
+    );
+  }
 }
 
 function completeServer(

@@ -1,18 +1,19 @@
 import type { Markup } from '../../content/markups.ts';
+import type { DiagnosticCode } from '../../errors/codes.ts';
 import type { Diagnostic } from '../../errors/diagnostic.ts';
 import { FORMAT_NAMES, type FormatName } from '../../formats/formats.ts';
 import { foldPath } from '../../text/names.ts';
 import { resolveSource, type Source } from '../connection/source.ts';
-import { profileSchema, type ItemKeys, type ProfileKeys } from '../schema.ts';
+import { type ItemKeys, type ProfileKeys, profileSchema } from '../schema.ts';
 import type { Settings } from '../settings.ts';
 import { checkTimezone } from '../timezone.ts';
 import { readConfigFile } from '../yaml/config-file.ts';
 import type { Origins } from '../yaml/origins.ts';
-import { optionalText, optionalUrl, resolveChannel, type Channel } from './channel.ts';
+import { type Channel, optionalText, optionalUrl, resolveChannel } from './channel.ts';
 import { withDefaults } from './defaults.ts';
-import { feedPath, resolveFeedPaths, type FeedPaths } from './feed-paths.ts';
-import { resolvePodcast, type Podcast } from './podcast.ts';
-import { checkSessionZone, resolveQuery, type Query } from './query.ts';
+import { feedPath, type FeedPaths, resolveFeedPaths } from './feed-paths.ts';
+import { type Podcast, resolvePodcast } from './podcast.ts';
+import { checkSessionZone, type Query, resolveQuery } from './query.ts';
 import { resolveVocabulary, type Vocabulary } from './vocabulary.ts';
 
 export interface Split {
@@ -41,7 +42,8 @@ export interface Profile {
   contentBaseUrl?: string;
   sanitize: boolean;
   limit?: number;
-  minItems: number;
+  minItems?: number;
+  ignoreWarnings: DiagnosticCode[];
   future: 'hold' | 'include';
   formats: FormatName[];
   paths: FeedPaths;
@@ -96,7 +98,8 @@ export function loadProfile({ name, path, inputs, diagnostics }: ProfileNotes, s
     contentBaseUrl: optionalUrl('contentBaseUrl', keys.contentBaseUrl, channel.link, origins),
     sanitize: keys.sanitize ?? true,
     limit: keys.limit,
-    minItems: keys.minItems ?? 0,
+    minItems: keys.minItems,
+    ignoreWarnings: keys.ignoreWarnings ?? [],
     future: keys.future ?? 'hold',
     formats: FORMAT_NAMES.filter((format) => (keys.formats ?? ['rss']).includes(format)),
     paths: resolveFeedPaths(name, keys.file, origins),
@@ -131,7 +134,7 @@ function resolveSplit(split: ProfileKeys['split'], origins: Origins): Split | un
 }
 
 function checkConsistency(profile: Profile): void {
-  const { origins, limit = Infinity, minItems, split } = profile;
+  const { origins, limit = Infinity, minItems = 0, split } = profile;
   const paths = fixedPaths(profile);
   if (new Set(paths.map(foldPath)).size < paths.length) {
     throw origins.error(

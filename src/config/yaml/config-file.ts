@@ -2,11 +2,11 @@ import { dirname } from 'node:path';
 import * as v from 'valibot';
 import type { Diagnostic } from '../../errors/diagnostic.ts';
 import { displayPath } from '../../errors/file-error.ts';
-import type { Environment } from '../env-file.ts';
 import { readTextFile } from '../text-file.ts';
 import { normalize } from './normalize.ts';
 import { Origins } from './origins.ts';
 import { parseYaml } from './tree.ts';
+import type { Variables } from './variables.ts';
 
 export interface ConfigFile<Keys> {
   keys: Keys;
@@ -17,14 +17,15 @@ export interface ConfigFile<Keys> {
 export function readConfigFile<S extends v.GenericSchema>(
   path: string,
   schema: S,
-  project: { directory: string; environment: Environment },
+  project: Variables & { directory: string },
   diagnostics: Diagnostic[],
 ): ConfigFile<v.InferOutput<S>> {
   const file = displayPath(path);
   const directory = dirname(path);
   const origins = new Origins({ location: { file }, directory }, project.directory);
   const tree = parseYaml(readTextFile(path, diagnostics), file);
-  const keys = normalize(tree, schema, '', { directory, environment: project.environment, origins }) ?? {};
+  const { environment, skippedInEnvFile } = project;
+  const keys = normalize(tree, schema, '', { directory, environment, skippedInEnvFile, origins }) ?? {};
   const result = v.safeParse(schema, keys);
   if (!result.success) {
     const [issue] = result.issues;

@@ -2,11 +2,10 @@ import { nearest, suggest } from '../../errors/suggest.ts';
 import { quote, UserError, withLocation } from '../../errors/user-error.ts';
 import { parseBoolean } from '../../text/boolean.ts';
 import { foldName } from '../../text/names.ts';
-import type { Environment } from '../env-file.ts';
 import type { Origins } from './origins.ts';
 import { QUOTE_HINT } from './syntax-error.ts';
 import type { Mapping, Scalar, Tree } from './tree.ts';
-import { expandVariables } from './variables.ts';
+import { expandVariables, type Expansion, type Variables } from './variables.ts';
 
 /** The parts of a valibot schema that `normalize` reads. */
 export interface Shape {
@@ -19,9 +18,8 @@ export interface Shape {
   value?: Shape;
 }
 
-export interface Context {
+export interface Context extends Variables {
   directory: string;
-  environment: Environment;
   origins: Origins;
 }
 
@@ -102,7 +100,7 @@ function normalizeMapping(node: Mapping, shape: Shape, parent: string, context: 
 
 function normalizeScalar(node: Scalar, shape: Shape, key: string, context: Context): unknown {
   const { location } = node;
-  const { text, supplied } = expand(node, key, context.environment);
+  const { text, supplied } = expand(node, key, context);
   context.origins.set(key, {
     location,
     directory: context.directory,
@@ -119,21 +117,25 @@ function normalizeScalar(node: Scalar, shape: Shape, key: string, context: Conte
   if (shape.type === 'number') value = /^[+-]?(\d+\.?\d*|\.\d+)$/.test(word) ? Number(word) : undefined;
   if (value !== undefined) return value;
 
-  const wanted =
-    { boolean: 'true or false', number: 'a number' }[shape.type] ?? `one of ${choices.join(', ')}`;
+  const listed = choices.length > 20 ? 'a known code' : `one of ${choices.join(', ')}`;
+  const wanted = { boolean: 'true or false', number: 'a number' }[shape.type] ?? listed;
   const match = nearest(word, choices);
   // Quote the text before expansion, since an environment variable may contain a secret.
   const found = DATABASE_KEY.test(key) ? '' : `, not ${quote(node.text.trim())}`;
   throw new UserError(`${keyName(key)} must be ${wanted}${found}.`, {
     location,
-    hint: match && `Did you mean ${match}?`,
+    hint: match
+      ? `Did you mean ${match}?`
+      : choices.length > 20
+        ? `The codes are: ${choices.join(', ')}.`
+        : undefined,
   });
 }
 
-function expand(node: Scalar, key: string, environment: Environment): ReturnType<typeof expandVariables> {
+function expand(node: Scalar, key: string, variables: Variables): Expansion {
   if (VERBATIM_KEY.test(key) || !node.text.includes('${')) return { text: node.text, supplied: [] };
   try {
-    return expandVariables(node.text, environment);
+    return expandVariables(node.text, key, variables);
   } catch (error) {
     throw withLocation(error, node.location);
   }

@@ -1,5 +1,5 @@
 import { UserError } from '../../errors/user-error.ts';
-import type { Environment } from '../env-file.ts';
+import type { EnvFile, Environment } from '../env-file.ts';
 
 export interface Expansion {
   text: string;
@@ -7,10 +7,19 @@ export interface Expansion {
   supplied: [start: number, end: number][];
 }
 
+export interface Variables {
+  environment: Environment;
+  skippedInEnvFile: EnvFile['skipped'];
+}
+
 const REFERENCE = /\$\$\{|\$\{(?:([A-Za-z_]\w*)(?::-((?:(?!\$\{)[^}])*))?\})?/g;
 
 /** Expands `${VAR}` and `${VAR:-default}`. A variable's value is not expanded again. */
-export function expandVariables(source: string, environment: Environment): Expansion {
+export function expandVariables(
+  source: string,
+  key: string,
+  { environment, skippedInEnvFile }: Variables,
+): Expansion {
   const supplied: Expansion['supplied'] = [];
   let text = '';
   let end = 0;
@@ -29,12 +38,37 @@ export function expandVariables(source: string, environment: Environment): Expan
     }
     const value = Object.hasOwn(environment, name) ? environment[name] : undefined;
     if (value) supplied.push([text.length, text.length + value.length]);
-    else if (value === undefined && fallback === undefined) {
-      throw new UserError(`The environment variable ${name} is not set.`, {
-        hint: `Set it in the environment, or add the line ${name}=... to .env in the project directory.`,
-      });
+    // A default must not hide a mistyped line that was meant to set the variable.
+    const isRequired = fallback === undefined || skippedInEnvFile.some((line) => line.name === name);
+    if (value === undefined && isRequired) {
+      const isSecret = isPartOfPassword(key, source.slice(0, match.index), source.slice(end));
+      throw isSecret ? unsetInPassword() : unset(name, skippedInEnvFile);
     }
     text += value || (fallback ?? '');
   }
   return { text: text + source.slice(end), supplied };
+}
+
+function unset(name: string, skipped: EnvFile['skipped']): UserError {
+  const own = skipped.filter((line) => line.name === name);
+  const reasons = (own.length > 0 ? own : skipped).slice(0, 3).map(({ reason }) => reason);
+  const fix = `Set it in the environment, or add the line ${name}=... to .env in the project directory.`;
+  return new UserError(`The environment variable ${name} is not set.`, {
+    hint: [...reasons, fix].join('\n'),
+  });
+}
+
+function unsetInPassword(): UserError {
+  return new UserError('The password contains ${…}, which names an environment variable that is not set.', {
+    hint: 'If those characters are part of the password, write $${ for ${. Otherwise, set the variable.',
+  });
+}
+
+/** Whether the reference between `before` and `after` is in a password, and is not the whole of it. */
+function isPartOfPassword(key: string, before: string, after: string): boolean {
+  if (key.endsWith('database.password')) return before + after !== '';
+  const inLogin = after.includes('@') ? /:\/\/[^:/]*:(.*)$/s.exec(before)?.[1] : undefined;
+  if (inLogin !== undefined) return inLogin !== '' || after.lastIndexOf('@') > 0;
+  const inParameter = /(?:password|pwd)=([^&]*)$/i.exec(before)?.[1];
+  return inParameter !== undefined && (inParameter !== '' || /^[^&]/.test(after));
 }

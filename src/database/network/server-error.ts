@@ -43,7 +43,12 @@ export function describeSource(source: Source): string {
 
 /** The message of a server or driver, with the password redacted. */
 export function serverMessage(error: unknown, source: ServerSource): string {
-  return redact(messageOf(error), [source.password, source.keyPassword]).trim().replace(/[.:]$/, '');
+  // A URL with user%3Apassword@ puts the password in the user name, which a server repeats and may cut short.
+  const [, user, password] = /^(.*?:)(.+)/s.exec(source.user ?? '') ?? [];
+  const message = redact(messageOf(error), [source.password, source.keyPassword, password]);
+  const parts = user === undefined ? [message] : message.split(user);
+  const safe = parts.map((part, at) => (at === 0 ? part : part.replace(/^.*?(?="|'@|$)/s, '***')));
+  return safe.join(user).trim().replace(/[.:]$/, '');
 }
 
 export function connectError(error: unknown, source: ServerSource): UserError {

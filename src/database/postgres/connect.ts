@@ -47,10 +47,12 @@ async function logIn(
     user: source.user ?? userInfo().username,
     password() {
       // Checked before the password is used, since the server may be an impostor.
-      if (needsBinding && !(tls && startup.offersChannelBinding))
-        {return Promise.reject(noChannelBinding(source));}
-      if (source.password === undefined)
-        {return Promise.reject(new Error('it asks for a password, and none was given'));}
+      if (needsBinding && !(tls && startup.offersChannelBinding)) {
+        return Promise.reject(noChannelBinding(source));
+      }
+      if (source.password === undefined) {
+        return Promise.reject(new Error('it asks for a password, and none was given'));
+      }
       return Promise.resolve(source.password);
     },
     database: source.name,

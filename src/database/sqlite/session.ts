@@ -91,8 +91,9 @@ class SqliteSession implements Session {
         next = ahead ?? this.#ask('next');
       }
     } finally {
-      if (!isDone && this.reusable)
-        {await Promise.race([this.#ask('close'), sleep(CLOSE_MS, undefined, { ref: false })]);}
+      if (!isDone && this.reusable) {
+        await Promise.race([this.#ask('close'), sleep(CLOSE_MS, undefined, { ref: false })]);
+      }
     }
   }
 

@@ -1,18 +1,18 @@
 import type { Item } from '../../items/item.ts';
 import { escapeText } from '../../text/escape.ts';
 import type { Person } from '../../text/person.ts';
-import { inChunks, newest, type FeedModel, type Format } from '../feed-model.ts';
+import { type FeedModel, type Format, inChunks, newest } from '../feed-model.ts';
 import { mediaImage } from '../media-rss.ts';
 import { markerComment } from '../ownership-marker.ts';
-import { feedRootOf, parseXmlFeed } from '../parse-xml.ts';
+import { parseXmlFeed, rootElementOf } from '../parse-xml.ts';
 import { isoTime, rfc822Time } from '../time.ts';
 import {
   collectPrefixes,
   declarations,
+  type Optional,
   present,
   textElement,
   XML_DECLARATION,
-  type Optional,
   type XmlElement,
 } from '../xml.ts';
 import { RSS_END, rssItems, rssOpening } from './feed-adapter.ts';
@@ -34,7 +34,7 @@ const REPEATABLE = new Set([
 export const rss: Format = {
   label: 'RSS',
   mediaType: MEDIA_TYPE,
-  detect: (head) => feedRootOf(head) === 'rss',
+  detect: (text) => rootElementOf(text) === 'rss' || isRss1(text),
   parse: parseXmlFeed,
   idOf: (item) => item.guid,
   titleOf: (item) => item.title,
@@ -46,6 +46,10 @@ export const rss: Format = {
     yield RSS_END;
   },
 };
+
+function isRss1(text: string): boolean {
+  return rootElementOf(text) === 'rdf:RDF' && text.includes('http://purl.org/rss/1.0/');
+}
 
 function channelElements({ channel, selfUrl, podcast, elements, items }: FeedModel): XmlElement[] {
   const { title, link, image, hub } = channel;

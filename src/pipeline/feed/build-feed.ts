@@ -2,19 +2,19 @@ import { databaseKey } from '../../config/connection/source.ts';
 import type { ProfileEntry } from '../../config/project.ts';
 import type { Settings } from '../../config/settings.ts';
 import type { Databases } from '../../database/databases.ts';
-import { diagnostic, type Diagnostic } from '../../errors/diagnostic.ts';
+import { diagnostic, type Diagnostic, withoutIgnored } from '../../errors/diagnostic.ts';
 import { displayPath } from '../../errors/file-error.ts';
 import { withLocation } from '../../errors/user-error.ts';
 import type { StageOptions } from '../stage.ts';
 import { collect, readRows } from './collect.ts';
-import { findEmptiedSections } from './emptied-sections.ts';
 import { guardCollection, reviewError } from './guards.ts';
-import { inspect, type Inspection } from './inspect.ts';
-import { checkFileSizes, explainNoRows } from './notices.ts';
-import { planFiles } from './plan-files.ts';
+import { inspect } from './inspect.ts';
+import { countLiveItems } from './live-feed.ts';
+import { checkEmptied, checkFileSizes, explainNoRows } from './notices.ts';
+import type { Outputs } from './outputs.ts';
 import { FeedQueue, type Slot } from './queue.ts';
 import { failedFeed, type FeedResult } from './result.ts';
-import { writeFiles, type Outputs } from './write-files.ts';
+import { writeFiles } from './write-files.ts';
 
 export interface BuildContext {
   settings: Settings;
@@ -46,45 +46,42 @@ export async function buildFeeds(
 }
 
 /** Takes one profile from its query to its files. It never throws: a failure affects this feed alone. */
-async function buildFeed(
-  entry: ProfileEntry,
-  { settings, databases, outputs, options }: BuildContext,
-  slot: Slot,
-): Promise<FeedResult> {
+async function buildFeed(entry: ProfileEntry, context: BuildContext, slot: Slot): Promise<FeedResult> {
+  const { databases, outputs, options } = context;
   const { name, profile } = entry;
   const { signal } = options;
+  const started = performance.now();
   const location = { file: displayPath(entry.path) };
-  const locate = ({ code, message }: Diagnostic): Diagnostic => diagnostic(code, message, location);
-  const diagnostics = [...entry.diagnostics];
-  const errors = profile?.review.length ? [reviewError(profile)] : [];
-  let inspection: Inspection | undefined;
+  const result: FeedResult = { ...failedFeed(name), diagnostics: withoutIgnored(entry.diagnostics, profile) };
+  const report = (found: readonly Diagnostic[]): void => {
+    for (const { code, message } of withoutIgnored(found, profile)) {
+      result.diagnostics.push(diagnostic(code, message, location));
+    }
+  };
+
   try {
     if (!profile) throw entry.error;
-    // `check` continues, so that the questions can be answered with the preview in view.
-    if (errors.length > 0 && !options.check) return failedFeed(name, errors[0], diagnostics);
+    if (profile.review.length > 0) {
+      if (!options.check) throw reviewError(profile);
+      // `check` continues, so that the questions can be answered with the preview in view.
+      result.errors.push(reviewError(profile));
+    }
     signal.throwIfAborted();
     const collection = await collect(profile, readRows(profile, databases, slot, signal), signal);
-    diagnostics.push(...collection.diagnostics.map(locate));
-    if (collection.rows === 0) diagnostics.push(locate(await explainNoRows(profile, databases, options)));
-    if (options.check) inspection = inspect(collection);
-    guardCollection(profile, { items: collection.items, diagnostics }, options.strict);
-    // Without --prune, a split value that has lost its rows keeps an empty feed, so subscribers get no 404.
-    const emptied = options.prune ? [] : await findEmptiedSections(profile, collection, outputs);
-    const planned = planFiles(profile, collection, emptied, settings);
-    const files = await writeFiles(profile, planned, outputs, options);
-    diagnostics.push(...checkFileSizes(files).map(locate));
-    return {
-      name,
-      profile,
-      items: collection.items.length,
-      held: collection.held,
-      files,
-      diagnostics,
-      inspection,
-      errors,
-    };
+    const items = collection.items.length;
+    report(collection.diagnostics);
+    if (collection.rows === 0) report([await explainNoRows(profile, databases, options)]);
+    if (options.check) result.inspection = inspect(collection);
+    guardCollection(profile, items, result.diagnostics, options.strict);
+
+    const { files, previousItems } = await writeFiles(profile, collection, context);
+    report([...checkFileSizes(files), ...checkEmptied(profile, items, previousItems, options)]);
+    Object.assign(result, { profile, items, previousItems, held: collection.held, files });
   } catch (error) {
-    const located = error === signal.reason ? error : withLocation(error, location);
-    return { ...failedFeed(name, located, diagnostics), inspection, errors: [...errors, located] };
+    result.errors.push(error === signal.reason ? error : withLocation(error, location));
+    if (profile && !signal.aborted) {
+      result.previousItems = await countLiveItems(profile, outputs).catch(() => undefined);
+    }
   }
+  return { ...result, durationMs: Math.round(performance.now() - started) };
 }

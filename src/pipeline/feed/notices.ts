@@ -1,6 +1,8 @@
 import type { Profile } from '../../config/profile/profile.ts';
 import type { Databases } from '../../database/databases.ts';
 import { diagnostic, type Diagnostic } from '../../errors/diagnostic.ts';
+import { count } from '../../errors/limits.ts';
+import { isDryRun } from '../plan.ts';
 import type { StageOptions } from '../stage.ts';
 import type { BuiltFile } from './result.ts';
 
@@ -30,4 +32,16 @@ export async function explainNoRows(
       ? 'The query returns no rows, and row-level security applies to it. Give this account a SELECT policy, or query as a role that has one: add ?options=-c%20role%3DROLE to the database URL.'
       : 'The query returns no rows, so the feed is empty. Check its WHERE clause and the database.',
   );
+}
+
+/** An explicit `minItems: 0` says that an empty feed is expected. */
+export function checkEmptied(
+  { minItems }: Profile,
+  items: number,
+  previousItems = 0,
+  options: StageOptions,
+): Diagnostic[] {
+  if (items > 0 || previousItems === 0 || minItems !== undefined) return [];
+  const message = `The live feed had ${count(previousItems, 'item')}, and ${isDryRun(options) ? 'would be' : 'is now'} empty. Set "minItems: 1" to keep it in such a case, or "minItems: 0" if this is expected.`;
+  return [diagnostic('emptied', message)];
 }

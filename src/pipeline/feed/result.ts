@@ -19,7 +19,10 @@ export interface FeedResult {
   /** Missing if the feed failed before its files were written. */
   profile?: Profile;
   items: number;
+  /** Missing if there was no live feed. */
+  previousItems?: number;
   held: number;
+  durationMs: number;
   files: BuiltFile[];
   diagnostics: Diagnostic[];
   inspection?: Inspection;
@@ -27,8 +30,8 @@ export interface FeedResult {
   errors: unknown[];
 }
 
-export function failedFeed(name: string, error: unknown, diagnostics: Diagnostic[] = []): FeedResult {
-  return { name, items: 0, held: 0, files: [], diagnostics, errors: [error] };
+export function failedFeed(name: string, ...errors: unknown[]): FeedResult {
+  return { name, items: 0, held: 0, durationMs: 0, files: [], diagnostics: [], errors };
 }
 
 export function succeeded({ errors }: FeedResult): boolean {

@@ -3,51 +3,58 @@ import { LIMITS } from '../../errors/limits.ts';
 import type { ParsedItem } from '../../formats/feed-model.ts';
 import { FORMATS, parseFeedFile } from '../../formats/formats.ts';
 import { readMarker } from '../../formats/ownership-marker.ts';
+import type { Collection } from '../../items/collector.ts';
 import { fileTooLarge } from '../../items/item-buffer.ts';
+import { guardForeignFile } from '../../output/foreign-file-guard.ts';
 import { guardGuids } from '../../output/guid-guard.ts';
-import type { OutputDirectory } from '../../output/output-directory.ts';
 import { Staging } from '../../output/staging.ts';
-import type { Document, Store } from '../../output/store.ts';
+import type { Document } from '../../output/store.ts';
 import { summarizeFeed } from '../../site/listing.ts';
-import type { OutputPaths } from '../output-paths.ts';
 import { isDryRun } from '../plan.ts';
 import { settle, type StageOptions } from '../stage.ts';
 import { yieldToEventLoop } from '../yield.ts';
-import type { PlannedFile } from './plan-files.ts';
+import type { BuildContext } from './build-feed.ts';
+import { findEmptiedSections } from './emptied-sections.ts';
+import { guardClock, guardSections } from './guards.ts';
+import { LiveFeed } from './live-feed.ts';
+import type { Outputs } from './outputs.ts';
+import { planFiles, type PlannedFile } from './plan-files.ts';
 import type { BuiltFile } from './result.ts';
 
 const MAX_GROUP_FILES = 16;
 const MAX_GROUP_ITEMS = 5000;
 
-/** Where a run's files go. */
-export interface Outputs {
-  directory: OutputDirectory;
-  /** When publishing, readers see this and not the directory. */
-  bucket?: Store;
-  paths: OutputPaths;
-}
+type Destination = Outputs & { staging: Staging; live: LiveFeed };
 
 /** Renders and checks all of one profile's files, then replaces those that changed, or none of them. */
 export async function writeFiles(
   profile: Profile,
-  planned: readonly PlannedFile[],
-  outputs: Outputs,
-  options: StageOptions,
-): Promise<BuiltFile[]> {
-  const staging = new Staging();
+  collection: Collection,
+  { settings, outputs, options }: BuildContext,
+): Promise<{ files: BuiltFile[]; previousItems?: number }> {
+  const live = new LiveFeed(profile);
+  const emptied = await findEmptiedSections(
+    profile,
+    collection.sections.map(({ slug }) => slug),
+    outputs,
+    live,
+  );
+  guardSections(profile, collection, emptied);
+  // Without --prune, a split value that has lost its rows keeps an empty feed, so subscribers get no 404.
+  const planned = planFiles(profile, collection, options.prune ? [] : emptied, settings);
+  const destination = { ...outputs, staging: new Staging(), live };
   const files: BuiltFile[] = [];
   try {
     for (const group of inGroups(planned)) {
       // Settled, so that no file is still being staged when a failure discards them.
-      files.push(
-        ...(await settle(group.map((file) => stageFile(profile, file, { ...outputs, staging }, options)))),
-      );
+      files.push(...(await settle(group.map((file) => stageFile(profile, file, destination, options)))));
     }
+    guardClock(collection, live);
     options.signal.throwIfAborted();
-    staging.commit();
-    return files;
+    destination.staging.commit();
+    return { files, previousItems: live.items };
   } finally {
-    staging.discard();
+    destination.staging.discard();
   }
 }
 
@@ -67,23 +74,32 @@ function* inGroups(planned: readonly PlannedFile[]): Generator<PlannedFile[]> {
 async function stageFile(
   profile: Profile,
   file: PlannedFile,
-  { directory, bucket, paths, staging }: Outputs & { staging: Staging },
+  { directory, bucket, paths, staging, live }: Destination,
   options: StageOptions,
 ): Promise<BuiltFile> {
   const { marker, channel } = file.model;
+  const { path } = marker;
   const document = await render(file, options.signal);
   const [local, remote] = [await directory.compare(document), await bucket?.compare(document)];
-  const [store, live] = bucket && remote?.previous ? [bucket, remote] : [directory, local];
-  paths.claim(profile, marker.path, live.previous && readMarker(live.previous, marker.path));
-  if (live.previous && !live.same && !options.allowNewGuids) {
-    guardGuids(store.describe(marker.path), parseFeedFile(live.previous).entries, entriesOf(file, true));
+  const [store, { same, previous }] = bucket && remote?.previous ? [bucket, remote] : [directory, local];
+
+  paths.claim(profile, path, previous && readMarker(previous, path), directory.linkedPath(path));
+  guardForeignFile(directory, path, local);
+  if (bucket && remote) guardForeignFile(bucket, path, remote);
+  if (previous) {
+    const entries = same ? undefined : parseFeedFile(previous).entries;
+    const modified = entries && store.modifiedAt(path);
+    if (marker.section) live.addSection(file.format, () => entries ?? entriesOf(file, true), modified);
+    else live.addOwn(file.format, (entries ?? file.model.items).length, modified);
+    if (entries && !options.allowNewGuids) guardGuids(store.describe(path), entries, entriesOf(file, true));
   }
-  if (!local.same && !isDryRun(options)) await staging.add(directory.locate(marker.path), document.body);
+
+  if (!local.same && !isDryRun(options)) await staging.add(directory.locate(path), document.body);
   return {
     marker,
     mediaType: document.mediaType,
     bytes: document.body.length,
-    summary: summarizeFeed(marker.path, { ...channel, format: file.format, entries: entriesOf(file, false) }),
+    summary: summarizeFeed(path, { ...channel, format: file.format, entries: entriesOf(file, false) }),
     changed: !local.same,
     differsFromBucket: remote?.same === false,
   };
