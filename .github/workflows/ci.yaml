@@ -15,5 +15,6 @@ jobs:
     # .ci/run installs Debian packages.
     container: node:${{ matrix.node }}-bookworm
     steps:
-      - uses: actions/checkout@v5
+      - uses: actions/checkout@v7
+      - uses: mamba-org/setup-micromamba@v3
       - run: .ci/run

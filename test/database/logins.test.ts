@@ -1,4 +1,4 @@
-import { describeOn, postgres } from '../support/engines.ts';
+import { describeOn, mysql, postgres } from '../support/engines.ts';
 import { userErrorOf } from '../support/in-process.ts';
 import { machine } from '../support/machine.ts';
 import { mockMysqlLogin } from '../support/mysql-login-mock.ts';
@@ -43,6 +43,27 @@ describe('MySQL 8', () => {
     const { port, passwords } = await mockMysqlLogin(account);
     expect(await logIn(port, '')).toContain(message);
     expect(passwords).toEqual([]);
+  });
+});
+
+describeOn(process.env.TEST_SERVER === 'mysql-8.4' ? [mysql] : [], ({ url, address, execute }) => {
+  async function logIn(parameters) {
+    // This also empties the server's password cache.
+    await execute(
+      "create user if not exists feeds identified by 'hunter2'; grant select on test.* to feeds; flush privileges",
+    );
+    return querying(url.replace('root@', 'feeds:hunter2@') + parameters)('select 1');
+  }
+
+  test.each(['', `?socket=${address.socket}`, '?ssl-mode=DISABLED&allowPublicKeyRetrieval=true'])(
+    'caching_sha2_password logs in with a cold cache: %j',
+    async (parameters) => {
+      expect((await logIn(parameters)).rows).toHaveLength(1);
+    },
+  );
+
+  test('without TLS, the error names allowPublicKeyRetrieval', async () => {
+    expect(await userErrorOf(() => logIn('?ssl-mode=DISABLED'))).toContain('allowPublicKeyRetrieval=true');
   });
 });
 

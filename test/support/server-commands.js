@@ -2,19 +2,19 @@
 import { execFileSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 
-const packaged = (name) => fileURLToPath(new URL(`../servers/node_modules/${name}`, import.meta.url));
+const installed = (program) => join(process.env.TEST_SERVER_BIN, program);
 const MYSQL_USER = process.getuid() === 0 ? ['--user=root'] : [];
 
-/** The names with a version are installed from test/servers/package.json. */
+/** The names with a version are installed by test/servers/run.js. */
 export const COMMANDS = {
   postgres: (place) => postgres(place, findProgram),
-  'postgres-10': (place) => packagedPostgres(place, 'postgres-10'),
-  'postgres-18': (place) => packagedPostgres(place, 'postgres-18'),
+  'postgres-10': (place) => postgres(place, installed),
+  'postgres-18': (place) => postgres(place, installed),
   pgbouncer,
   mysql: mariadb,
-  'mysql-5.7': mysql57,
+  'mysql-5.7': (place) => mysql(place, [`--lc-messages-dir=${installed('../share/mysql')}`]),
+  'mysql-8.4': (place) => mysql(place, ['--mysqlx=off', '--skip-log-bin']),
 };
 
 export function findProgram(name) {
@@ -56,15 +56,6 @@ function postgres({ directory, port, hosts, user, tlsFiles }, locate) {
   };
 }
 
-/** Runs from a copy, since the user postgres may not be able to read the checkout. */
-function packagedPostgres(place, name) {
-  const copy = join(place.directory, 'package');
-  fs.cpSync(packaged(name), copy, { recursive: true });
-  execFileSync(process.execPath, ['scripts/hydrate-symlinks.js'], { cwd: copy });
-  execFileSync('chmod', ['-R', 'a+rx', copy]);
-  return postgres(place, (program) => join(copy, 'native/bin', program));
-}
-
 function pgbouncer({ directory, port, backend, tlsFiles }) {
   const file = (name, text) => (
     fs.writeFileSync(join(directory, name), text, { mode: 0o644 }),
@@ -102,12 +93,10 @@ function mariadb(place) {
   return mysqlCommand([findProgram('mariadbd'), ...base], place);
 }
 
-function mysql57(place) {
-  const root = packaged('mysql-5.7/server');
-  const program = join(root, 'mysqld');
-  const base = [...mysqlBase(place), `--basedir=${root}`, `--lc-messages-dir=${join(root, 'share/mysql')}`];
+function mysql(place, options) {
+  const program = installed('mysqld');
+  const base = [...mysqlBase(place), ...options];
   const grants = join(place.directory, 'grants.sql');
-  fs.chmodSync(program, 0o755);
   fs.writeFileSync(grants, "create user root@'127.0.0.1';\ngrant all on *.* to root@'127.0.0.1';\n");
   execFileSync(program, [...base, '--initialize-insecure'], { stdio: 'pipe' });
   return mysqlCommand([program, ...base, `--init-file=${grants}`, '--secure-file-priv='], {
