@@ -22,6 +22,8 @@ export interface BuildOptions {
   prune?: boolean;
   allowNewGuids?: boolean;
   ping?: boolean;
+  /** First downloads the live feeds that the output directory lacks, from `baseUrl`. */
+  restore?: boolean;
   /** Uploads too: to this `s3://bucket/prefix` or, if `true`, where the settings say. */
   publish?: boolean | string;
   /** Seconds to wait for another run's lock. By default there is no limit. */

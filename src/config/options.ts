@@ -106,6 +106,12 @@ export const OPTIONS = {
     help: 'notify WebSub hubs of the feeds that changed',
     commands: [...WRITERS, 'library'],
   },
+  restore: {
+    flag: '--restore',
+    type: 'boolean',
+    help: 'first download the live feeds that the output directory lacks, from baseUrl',
+    commands: [...WRITERS, 'library'],
+  },
   lockTimeout: {
     flag: '--lock-timeout <seconds>',
     type: 'number',

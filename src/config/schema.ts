@@ -176,6 +176,17 @@ const publish = v.strictObject({
   endpoint: key(text, 'The URL of an S3-compatible service.'),
   region: key(text, 'Default: from the AWS settings, or else us-east-1.'),
   cacheControl: key(text, 'The Cache-Control header of every file. Default: public, max-age=300.'),
+  acl: key(
+    v.picklist([
+      'private',
+      'public-read',
+      'authenticated-read',
+      'bucket-owner-read',
+      'bucket-owner-full-control',
+    ]),
+    'The canned ACL of each upload. Default: none.',
+  ),
+  pathStyle: key(flag, 'Whether URLs are host/bucket, and not bucket.host. Default: true with an endpoint.'),
 });
 
 const heartbeat = v.strictObject({
@@ -191,6 +202,7 @@ export const settingsSchema = v.strictObject({
   scheduleTimezone: key(text, 'The time zone of the schedule. Default: UTC.'),
   concurrency: key(wholeNumber(1, 1000), 'How many feeds build at once. Default: 8.'),
   index: key(v.union([flag, index]), 'The home page and OPML file: false, or their title and description.'),
+  stylesheet: key(text, 'How browsers show a feed: true for the built-in CSS file, or the URL of your own.'),
   publish: key(v.union([text, publish]), 'Where publish uploads: s3://bucket/prefix, or a mapping.'),
   heartbeat: key(
     v.union([text, heartbeat]),
@@ -201,6 +213,7 @@ export const settingsSchema = v.strictObject({
 
 export type ProfileKeys = v.InferOutput<typeof profileSchema>;
 export type SettingsKeys = v.InferOutput<typeof settingsSchema>;
+export type PublishKeys = v.InferOutput<typeof publish>;
 export type DatabaseKeys = v.InferOutput<typeof database>;
 export type ItemKeys = v.InferOutput<typeof item>;
 

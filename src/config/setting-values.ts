@@ -1,6 +1,8 @@
 import { quote, type SourceLocation, UserError } from '../errors/user-error.ts';
+import { parseBoolean } from '../text/boolean.ts';
 import { cleanText } from '../text/clean.ts';
 import { webUrl } from '../text/url.ts';
+import { STYLESHEET_PATH } from './profile/feed-paths.ts';
 import type { SettingsKeys } from './schema.ts';
 import type { Origins } from './yaml/origins.ts';
 
@@ -78,4 +80,15 @@ export function readIndex(index: SettingsKeys['index']): IndexSettings | undefin
   if (index === false) return undefined;
   const { title = '', description = '' } = typeof index === 'object' ? index : {};
   return { title: cleanText(title) ?? 'Feeds', description: cleanText(description) };
+}
+
+export function readStylesheet(setting: Setting | undefined): string | undefined {
+  if (!setting) return undefined;
+  const { text, location } = setting;
+  const isOn = parseBoolean(text);
+  if (isOn !== undefined) return isOn ? STYLESHEET_PATH : undefined;
+  if (/[./]/.test(text) && webUrl(text, 'https://example.org/')) return webUrl(text) ?? cleanText(text);
+  throw new UserError(`stylesheet must be true, false or the URL of a style sheet, not ${quote(text)}.`, {
+    location,
+  });
 }

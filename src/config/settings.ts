@@ -5,7 +5,7 @@ import { quote, UserError } from '../errors/user-error.ts';
 import { valueAt } from '../text/json.ts';
 import { type Environment, readEnvFile } from './env-file.ts';
 import { type Option, type OptionName, OPTIONS, type OptionValues } from './options.ts';
-import { type ProfileKeys, type SettingsKeys, settingsSchema } from './schema.ts';
+import { type ProfileKeys, type PublishKeys, type SettingsKeys, settingsSchema } from './schema.ts';
 import {
   assertNotUrl,
   type Heartbeat,
@@ -15,6 +15,7 @@ import {
   readHeartbeat,
   readIndex,
   readLockTimeout,
+  readStylesheet,
   type Setting,
 } from './setting-values.ts';
 import { type ConfigFile, readConfigFile } from './yaml/config-file.ts';
@@ -37,7 +38,13 @@ export interface Settings extends Variables {
   schedule?: Setting;
   scheduleTimezone?: Setting;
   index?: IndexSettings;
-  publish: { url?: Setting; endpoint?: Setting; region?: string; cacheControl?: Setting };
+  /** A URL, which if relative starts at the output directory. */
+  stylesheet?: string;
+  publish: Pick<PublishKeys, 'region' | 'acl' | 'pathStyle'> & {
+    url?: Setting;
+    endpoint?: Setting;
+    cacheControl?: Setting;
+  };
   defaults: ConfigFile<ProfileKeys>;
   diagnostics: Diagnostic[];
 }
@@ -68,7 +75,8 @@ export function loadSettings(overrides: OptionValues): Settings {
       ? readConfigFile(config.path, settingsSchema, { directory, environment, skippedInEnvFile }, diagnostics)
       : { keys: {}, origins: new Origins({ location: { file: 'rssgen.yaml' }, directory }, directory) };
 
-  const publish = typeof keys.publish === 'string' ? { url: keys.publish } : (keys.publish ?? {});
+  const publish: PublishKeys =
+    typeof keys.publish === 'string' ? { url: keys.publish } : (keys.publish ?? {});
   const fromFile = (key: string): Setting | undefined => {
     const value = valueAt({ ...keys, publish }, key);
     const text = typeof value === 'string' || typeof value === 'number' ? String(value).trim() : '';
@@ -107,10 +115,11 @@ export function loadSettings(overrides: OptionValues): Settings {
     schedule: pick('schedule'),
     scheduleTimezone: pick('scheduleTimezone'),
     index: readIndex(keys.index),
+    stylesheet: readStylesheet(fromFile('stylesheet')),
     publish: {
+      ...publish,
       url: pick('publish'),
       endpoint: pick('endpoint'),
-      region: publish.region,
       cacheControl: fromFile('publish.cacheControl'),
     },
     defaults: { keys: keys.defaults ?? {}, origins },

@@ -115,7 +115,11 @@ export class Daemon {
       ({ name }) => isTick || !earlier.inputs || inputs.differsFrom(earlier.inputs, name),
     );
     if (entries.length === 0 && plan.entries.length === earlier.entries.length) return undefined;
-    return runPlan({ ...plan, entries }, this.#options, this.#databases);
+    return runPlan(
+      { ...plan, entries },
+      { ...this.#options, restore: isTick && this.#options.restore },
+      this.#databases,
+    );
   }
 
   async #report(report: Report, isPartial: boolean): Promise<void> {

@@ -6,7 +6,7 @@ import send from 'send';
 import { realPath } from '../config/project.ts';
 import { isInside } from '../errors/file-error.ts';
 import { codeOf, messageOf, propertyOf, UserError } from '../errors/user-error.ts';
-import { detectFormat, FORMATS } from '../formats/formats.ts';
+import { detectFormat, servedTypeOf } from '../formats/formats.ts';
 import { readMarker } from '../formats/ownership-marker.ts';
 import { readHead } from '../output/output-directory.ts';
 import { contentType, HTML_TYPE, OPML_TYPE } from '../text/media-type.ts';
@@ -54,7 +54,7 @@ function serve(root: string, request: IncomingMessage, response: ServerResponse)
   } else {
     send(request, path, { root, dotfiles: 'ignore' })
       .on('headers', (_: unknown, served: string) => {
-        const type = servedTypeOf(served);
+        const type = typeOfFile(served);
         if (type) response.setHeader('Content-Type', contentType(type));
       })
       .on('directory', () => {
@@ -73,9 +73,11 @@ function isOurs(root: string, file: string): boolean {
 }
 
 /** The types that `publish` gives. `send` knows those of any other file. */
-function servedTypeOf(file: string): string | undefined {
+function typeOfFile(file: string): string | undefined {
   const head = readHead(file)?.toString() ?? '';
   if (extname(file) === '.opml') return OPML_TYPE;
-  if (/<!-- rssgen profile=|"_rssgen":/.test(head)) return FORMATS[detectFormat(head) ?? 'rss'].mediaType;
+  if (/<!-- rssgen profile=|"_rssgen":/.test(head)) {
+    return servedTypeOf(detectFormat(head) ?? 'rss', head.includes('-->\n<?xml-stylesheet '));
+  }
   return extname(file) === '.html' ? HTML_TYPE : undefined;
 }

@@ -4,7 +4,6 @@ import { escapeText } from '../text/escape.ts';
 import type { Person } from '../text/person.ts';
 import { type FeedModel, type Format, inChunks, newest } from './feed-model.ts';
 import { mediaImage } from './media-rss.ts';
-import { markerComment } from './ownership-marker.ts';
 import { parseXmlFeed, rootElementOf } from './parse-xml.ts';
 import { isoTime } from './time.ts';
 import { URL_NAMESPACE, uuidV5 } from './uuid.ts';
@@ -13,10 +12,10 @@ import {
   declarations,
   type Optional,
   present,
+  prolog,
   serialize,
   startTag,
   textElement,
-  XML_DECLARATION,
   type XmlElement,
 } from './xml.ts';
 
@@ -47,7 +46,7 @@ export const atom: Format = {
       ...declarations(feed.namespaces, prefixes),
       'xml:lang': feed.channel.language,
     };
-    yield `${XML_DECLARATION}\n${markerComment(feed.marker)}\n${startTag({ name: 'feed', attributes })}>\n`;
+    yield `${prolog(feed)}${startTag({ name: 'feed', attributes })}>\n`;
     yield head.map((element) => serialize(element, '  ')).join('');
     for (const run of inChunks(feed.items)) {
       yield run.map((item) => serialize(entry(item, feed, updated), '  ')).join('');

@@ -9,6 +9,8 @@ export interface FeedModel {
   channel: Channel;
   /** The file's own URL, if there is a `baseUrl`. */
   selfUrl?: string;
+  /** The URL of a style sheet, as seen from this file. */
+  stylesheet?: string;
   /** Names this feed among all others, wherever its files are served from. */
   identity: string;
   /** The same for the profile, so that an item has one id in all of a `split`'s feeds. */

@@ -27,3 +27,9 @@ export function parseFeedFile(bytes: Buffer): ParsedFeed {
   const format = detectFormat(text) ?? 'rss';
   return { format, ...FORMATS[format].parse(text) };
 }
+
+/** Browsers apply a style sheet only under the generic XML type. */
+export function servedTypeOf(format: FormatName, hasStylesheet: boolean): string {
+  const { mediaType } = FORMATS[format];
+  return hasStylesheet && mediaType.endsWith('+xml') ? 'application/xml' : mediaType;
+}

@@ -19,6 +19,7 @@ export type FeedMarker = OwnershipMarker & { profile: string; listed: boolean };
 export const MARKER_BYTES = 4096;
 
 const COMMENT = /^(?:<\?xml[^>]*\?>|<!doctype html>)\s*<!-- rssgen ([^>]*) -->/;
+const CSS_COMMENT = /^\/\* rssgen ([^*]*) \*\//;
 const JSON_MEMBER = /^\{\s*"version": "[^"]*",\s*"_rssgen": (\{.*\}),/;
 
 /** For the second line of an XML or HTML file. */
@@ -33,6 +34,10 @@ export function markerComment({ profile, path, listed, section }: OwnershipMarke
   return `<!-- rssgen ${Object.entries(fields)
     .map(([name, value]) => `${name}=${encode(value)}`)
     .join(' ')} -->`;
+}
+
+export function cssMarkerComment(path: string): string {
+  return `/* rssgen path=${path} */`;
 }
 
 /** The marker in a file's first bytes, if rssgen wrote the file at this exact path. */
@@ -50,7 +55,7 @@ export function readMarker(head: Buffer, path: string): OwnershipMarker | undefi
 }
 
 function readFields(head: string): Record<string, unknown> {
-  const comment = COMMENT.exec(head)?.[1];
+  const comment = (COMMENT.exec(head) ?? CSS_COMMENT.exec(head))?.[1];
   if (comment !== undefined) {
     const pairs = comment.split(' ').map((pair) => pair.split('=').map(decodeLeniently));
     return Object.fromEntries(pairs) as Record<string, unknown>;

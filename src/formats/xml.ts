@@ -1,5 +1,7 @@
 import type { Element } from '../items/item.ts';
 import { escapeAttribute, escapeText } from '../text/escape.ts';
+import type { FeedModel } from './feed-model.ts';
+import { markerComment } from './ownership-marker.ts';
 
 export const XML_DECLARATION = '<?xml version="1.0" encoding="utf-8"?>';
 
@@ -53,4 +55,12 @@ export function declarations(
 ): Record<string, string> {
   const entries = Object.entries(namespaces).filter(([prefix]) => used.has(prefix));
   return Object.fromEntries(entries.map(([prefix, uri]) => [`xmlns:${prefix}`, uri]));
+}
+
+/** The lines before a feed's root. 0.1.0 finds the marker only directly after the declaration. */
+export function prolog({ marker, stylesheet }: FeedModel): string {
+  const lines = `${XML_DECLARATION}\n${markerComment(marker)}\n`;
+  if (stylesheet === undefined) return lines;
+  const type = /\.xslt?([?#]|$)/i.test(stylesheet) ? 'text/xsl' : 'text/css';
+  return `${lines}<?xml-stylesheet type="${type}" href="${escapeAttribute(stylesheet)}"?>\n`;
 }

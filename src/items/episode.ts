@@ -1,3 +1,4 @@
+import { truncateHtml } from '../content/html/truncate.ts';
 import { PODCAST_DESCRIPTION_BYTES } from '../errors/limits.ts';
 import { parseBoolean } from '../text/boolean.ts';
 import type { Episode, Item } from './item.ts';
@@ -6,10 +7,31 @@ import type { RowReader } from './row-reader.ts';
 
 const ACCEPTED_EXTENSIONS = ['mp3', 'm4a', 'mp4', 'm4v', 'mov', 'pdf'];
 
-export function readEpisode(reader: RowReader): Episode {
+/** Those that Apple Podcasts or PSP-1 lists. */
+const ENCLOSURE_TYPES = [
+  'audio/mpeg',
+  'audio/x-m4a',
+  'audio/m4a',
+  'video/mp4',
+  'video/x-m4v',
+  'video/m4v',
+  'video/quicktime',
+  'application/pdf',
+];
+const TRANSCRIPT_TYPES = [
+  'text/vtt',
+  'application/x-subrip',
+  'application/srt',
+  'text/html',
+  'text/plain',
+  'application/json',
+];
+
+export function readEpisode(reader: RowReader, notes: string | undefined, base: string): Episode {
   const ordinal = (text: string): number | undefined => parseWholeNumber(text) || undefined;
   const transcript = reader.url('transcript');
   return {
+    notes: (notes && truncateHtml(notes, PODCAST_DESCRIPTION_BYTES, base)) || undefined,
     duration: reader.parsed('duration', 'seconds or H:MM:SS', parseDuration),
     number: reader.parsed('episode', 'a whole number from 1', ordinal),
     season: reader.parsed('season', 'a whole number from 1', ordinal),
@@ -36,12 +58,22 @@ function parseDuration(text: string): number | undefined {
 export class EpisodeChecker {
   readonly #urls = new Set<string>();
 
-  check({ enclosure, episode, summary = '', image }: Item, reader: RowReader): void {
+  check({ enclosure, episode, summary = '', image, date }: Item, reader: RowReader): void {
     if (!enclosure) return;
     const { url } = enclosure;
     if (!ACCEPTED_EXTENSIONS.includes(extensionOf(url))) {
       const message = `Apple Podcasts takes only enclosures that end in .${ACCEPTED_EXTENSIONS.join(', .')}`;
       reader.warn('podcast-file-type', message, 'enclosure.url', url);
+    } else if (!ENCLOSURE_TYPES.includes(enclosure.type.toLowerCase())) {
+      const message = `Podcast directories take only the enclosure types ${ENCLOSURE_TYPES.join(', ')}`;
+      reader.warn('podcast-media-type', message, 'enclosure.type', enclosure.type);
+    }
+    if (episode?.transcript && !TRANSCRIPT_TYPES.includes(episode.transcript.type)) {
+      const message = 'Podcast apps take only transcripts that are .vtt, .srt, .html, .txt or .json';
+      reader.warn('podcast-transcript', message, 'transcript', episode.transcript.url);
+    }
+    if (date === undefined) {
+      reader.warn('podcast-date', 'Podcast directories need each episode’s date; select it as date');
     }
     if (enclosure.length === 0) {
       reader.warn(

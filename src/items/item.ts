@@ -31,6 +31,8 @@ export interface Enclosure {
 }
 
 export interface Episode {
+  /** HTML: the content, cut to what podcast directories accept. Only an episode with no summary needs it. */
+  notes?: string;
   /** Seconds. */
   duration?: number;
   number?: number;

@@ -21,11 +21,8 @@ export function readItem(
   renderers: Renderers,
 ): Item | undefined {
   const { profile, binding, row } = reader;
-  const { title, summary, content, excerpt } = readTexts(
-    reader,
-    profile.contentBaseUrl ?? identity.link ?? profile.channel.link,
-    renderers,
-  );
+  const base = profile.contentBaseUrl ?? identity.link ?? profile.channel.link;
+  const { title, summary, content, excerpt } = readTexts(reader, base, renderers);
   const enclosure = readEnclosure(reader);
   if (!title && !summary && !content) {
     reader.warn('empty-item', 'Left out: there is no title, summary or content');
@@ -51,7 +48,7 @@ export function readItem(
     image: reader.url('image'),
     comments: reader.url('comments'),
     enclosure,
-    episode: profile.podcast && readEpisode(reader),
+    episode: profile.podcast && readEpisode(reader, summary ? undefined : content, base),
     elements: fillItemElements(profile.vocabulary.item, binding.templates, row),
   } satisfies Item & Record<ItemProperty, unknown>;
 }

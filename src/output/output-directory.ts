@@ -71,10 +71,7 @@ export class OutputDirectory extends Store {
     await fs.promises.rm(file, { force: true }).catch((error: unknown) => {
       throw fileError('remove', file, error);
     });
-    let directory = dirname(file);
-    while (directory.length > this.root.length && attempt(fs.rmdirSync, directory)) {
-      directory = dirname(directory);
-    }
+    removeEmptyDirectories(dirname(file), this.root);
   }
 
   protected readHead(path: string): Promise<Buffer | undefined> {
@@ -102,6 +99,13 @@ function readIfFile(path: string): Buffer | undefined {
   } catch (error) {
     if (codeOf(error) === 'ENOTDIR') return undefined;
     throw fileError('read', path, error);
+  }
+}
+
+/** From `directory` upward, short of `root`. */
+export function removeEmptyDirectories(directory: string, root: string): void {
+  if (directory.length > root.length && attempt(fs.rmdirSync, directory)) {
+    removeEmptyDirectories(dirname(directory), root);
   }
 }
 

@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import pLimit from 'p-limit';
+import { STYLESHEET_PATH } from '../config/profile/feed-paths.ts';
 import { parseFeedFile } from '../formats/formats.ts';
 import { type OwnershipMarker, readMarker } from '../formats/ownership-marker.ts';
 import { type FeedSummary, summarizeFeed } from '../site/listing.ts';
@@ -19,7 +20,15 @@ export interface Comparison {
   previous?: Buffer;
 }
 
+export interface StoredFeed {
+  marker?: OwnershipMarker;
+  summary: FeedSummary;
+}
+
 const CONCURRENT_READS = 16;
+/** `file` may have any other extension, such as that of feed.php. */
+const ASSET_EXTENSION =
+  /^\.(css|[cm]?js|map|wasm|webmanifest|vtt|srt|csv|pdf|epub|docx?|xlsx?|pptx?|zip|tar|t?gz|br|bz2|xz|zst|7z|rar|exe|msi|dmg|apk|deb|rpm|iso)$/i;
 
 /** Holds published files: the output directory, or a bucket. It is all the state that rssgen has. */
 export abstract class Store {
@@ -27,7 +36,7 @@ export abstract class Store {
   readonly paths: readonly string[];
   #byDirectory: Map<string, string[]> | undefined;
   readonly #markers = new Map<string, Promise<OwnershipMarker | undefined>>();
-  readonly #summaries = new Map<string, Promise<FeedSummary | undefined>>();
+  readonly #feeds = new Map<string, Promise<StoredFeed | undefined>>();
   readonly #limit = pLimit(CONCURRENT_READS);
 
   protected constructor(paths: readonly string[]) {
@@ -57,19 +66,22 @@ export abstract class Store {
     return this.#byDirectory.get(directory) ?? [];
   }
 
-  /** The markers of those of `paths` that rssgen wrote. */
+  /** The markers of those of `paths` that rssgen wrote. A file that cannot be read has none. */
   async markers(paths: readonly string[]): Promise<OwnershipMarker[]> {
     const markers = await Promise.all(paths.filter(mayBeOurs).map((path) => this.#marker(path)));
     return markers.filter((marker) => marker !== undefined);
   }
 
   /** For a feed file that this run does not write. */
-  summary(path: string): Promise<FeedSummary | undefined> {
-    const summary =
-      this.#summaries.get(path) ??
-      this.read(path).then((bytes) => bytes && summarizeFeed(path, parseFeedFile(bytes)));
-    this.#summaries.set(path, summary);
-    return summary;
+  readFeed(path: string): Promise<StoredFeed | undefined> {
+    const feed =
+      this.#feeds.get(path) ??
+      this.read(path).then(
+        (bytes) =>
+          bytes && { marker: readMarker(bytes, path), summary: summarizeFeed(path, parseFeedFile(bytes)) },
+      );
+    this.#feeds.set(path, feed);
+    return feed;
   }
 
   #marker(path: string): Promise<OwnershipMarker | undefined> {
@@ -81,7 +93,10 @@ export abstract class Store {
   }
 }
 
-/** Feeds may share a bucket with thousands of pictures and episodes, and reading each costs a request. */
+/** Feeds may share a bucket with a whole site, and reading each object costs a request. */
 function mayBeOurs(path: string): boolean {
-  return !/^(image|audio|video|font)\//.test(typeOfExtension(posix.extname(path)) ?? '');
+  const extension = posix.extname(path);
+  const isAsset =
+    ASSET_EXTENSION.test(extension) || /^(image|audio|video|font)\//.test(typeOfExtension(extension) ?? '');
+  return !isAsset || path === STYLESHEET_PATH;
 }

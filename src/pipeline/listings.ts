@@ -1,5 +1,6 @@
 import pLimit from 'p-limit';
 import { stemOf } from '../config/profile/feed-paths.ts';
+import { fixedPaths } from '../config/profile/profile.ts';
 import type { ProfileEntry } from '../config/project.ts';
 import { FORMAT_NAMES } from '../formats/formats.ts';
 import type { OwnershipMarker } from '../formats/ownership-marker.ts';
@@ -32,15 +33,21 @@ export async function gatherListings(
 ): Promise<Listing[]> {
   const files = new Map<string, ListedFile[]>(feeds.filter(succeeded).map((feed) => [feed.name, feed.files]));
   const unbuilt = new Map(entries.filter(({ name }) => !files.has(name)).map((entry) => [entry.name, entry]));
-  const markers = unbuilt.size === 0 ? [] : await store.markers(otherPaths(store, feeds));
-  await pLimit(8).map(markers, async (marker) => {
-    const entry = unbuilt.get(marker.profile ?? '');
-    if (!entry || !marker.listed || entry.profile?.listed === false) return;
+  const isListed = ({ listed, profile = '' }: OwnershipMarker): boolean =>
+    listed === true && unbuilt.has(profile) && unbuilt.get(profile)?.profile?.listed !== false;
+
+  // A profile's own files are read whole at once, so that one that is unreadable is an error, and is not dropped.
+  const own = new Set(
+    [...unbuilt.values()].flatMap(({ profile }) => (profile?.listed ? fixedPaths(profile) : [])),
+  );
+  const others =
+    unbuilt.size === 0 ? [] : await store.markers(otherPaths(store, feeds).filter((path) => !own.has(path)));
+  await pLimit(8).map([...own, ...others.filter(isListed).map(({ path }) => path)], async (path) => {
     await yieldToEventLoop(signal);
-    const summary = await store.summary(marker.path);
-    if (!summary) return;
-    const kept = files.get(entry.name) ?? [];
-    files.set(entry.name, kept);
+    const { marker, summary } = (await store.readFeed(path)) ?? {};
+    if (!summary || marker?.profile === undefined || !isListed(marker)) return;
+    const kept = files.get(marker.profile) ?? [];
+    files.set(marker.profile, kept);
     kept.push({ marker, summary });
   });
   return entries.flatMap((entry) => listingOf(entry, files.get(entry.name) ?? []) ?? []);

@@ -1,6 +1,7 @@
 import type { OptionValues } from '../config/options.ts';
 import { loadProject, type ProfileEntry, type Project, selectEntries } from '../config/project.ts';
 import type { Settings } from '../config/settings.ts';
+import { UserError } from '../errors/user-error.ts';
 import { resolveTarget, type Target } from '../publish/target.ts';
 
 export interface RunOptions extends OptionValues {
@@ -24,6 +25,11 @@ export interface RunPlan {
 
 export function planRun(settings: Settings, options: RunOptions): RunPlan {
   const target = options.publish === undefined ? undefined : resolveTarget(settings);
+  if (options.restore && !settings.baseUrl) {
+    throw new UserError('--restore needs the URL of the live feeds.', {
+      hint: 'Set baseUrl in rssgen.yaml, or pass --base-url.',
+    });
+  }
   const project = loadProject(settings);
   return { project, entries: selectEntries(project, options.names ?? []), target };
 }

@@ -1,15 +1,15 @@
 import pLimit from 'p-limit';
-import { OPML_PATH } from '../config/profile/feed-paths.ts';
 import type { Project } from '../config/project.ts';
 import { diagnostic, type Diagnostic } from '../errors/diagnostic.ts';
 import { count } from '../errors/limits.ts';
 import type { OwnershipMarker } from '../formats/ownership-marker.ts';
 import type { Store } from '../output/store.ts';
 import { compareText } from '../text/names.ts';
-import { succeeded, type FeedResult } from './feed/result.ts';
+import { type FeedResult, succeeded } from './feed/result.ts';
 import { otherPaths } from './listings.ts';
 import type { OutputPaths } from './output-paths.ts';
 import { runStage, type StageResult } from './stage.ts';
+import { sitePaths } from './write-site.ts';
 
 const CONCURRENT_DELETIONS = 16;
 
@@ -30,9 +30,7 @@ export async function findObsolete(
   const existing = new Set(entries.map(({ name }) => name));
 
   function isObsolete({ profile, path }: OwnershipMarker): boolean {
-    if (profile === undefined) {
-      return !isPartial && (!settings.index || (path === OPML_PATH && !settings.baseUrl));
-    }
+    if (profile === undefined) return !isPartial && !sitePaths(settings).includes(path);
     // A renamed profile that failed has not yet written its own marker to the file.
     if ([...outputPaths.writersOf(path)].some((name) => !built.has(name))) return false;
     return built.has(profile) || (!isPartial && !existing.has(profile));

@@ -9,6 +9,7 @@ import { assembleReport, type RunResult, startupFailure } from './assemble-repor
 import { failedFeed } from './feed/result.ts';
 import { isDryRun, planRun, type RunOptions, type RunPlan } from './plan.ts';
 import type { Report } from './report.ts';
+import { restoreLiveFeeds } from './restore.ts';
 import { runStages } from './stages.ts';
 
 /** Builds once, and leaves nothing open. */
@@ -59,6 +60,7 @@ export async function runPlan(plan: RunPlan, options: RunOptions, databases: Dat
         onWait: options.onWait,
         onLost: abort,
       });
+      if (options.restore) await restoreLiveFeeds(plan.project, signal);
     }
     result = await runStages(plan, { ...options, signal }, databases);
   } catch (error) {

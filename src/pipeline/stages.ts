@@ -91,7 +91,7 @@ async function finishStore(
 ): Promise<Record<'site' | 'pruning', StageResult>> {
   const site = await runStage(options.signal, () => writeSite(store, feeds, scope.project, options));
   const pruning = await runStage(options.signal, async () => {
-    if (!options.prune) return {};
+    if (!options.prune || site.errors.length > 0) return {};
     const obsolete = (await findObsolete(store, feeds, scope)).map(({ path }) => path);
     return isDryRun(options) ? { paths: obsolete } : removeFiles(store, obsolete, options.signal);
   });

@@ -1,60 +1,47 @@
 import { createHash } from 'node:crypto';
-import * as s3 from '@aws-sdk/client-s3';
+import type { S3Client } from '@aws-sdk/client-s3';
 import type { Environment } from '../config/env-file.ts';
+import { INDEX_PATH, OPML_PATH } from '../config/profile/feed-paths.ts';
 import { UserError } from '../errors/user-error.ts';
 import { MARKER_BYTES } from '../formats/ownership-marker.ts';
-import { Store, type Comparison, type Document } from '../output/store.ts';
-import { contentType } from '../text/media-type.ts';
+import { type Comparison, type Document, Store } from '../output/store.ts';
 import { createClient } from './s3-client.ts';
 import { s3Error, statusOf } from './s3-error.ts';
+import { type ListedObject, listObjects } from './s3-listing.ts';
+import { type ObjectHeaders, S3Objects } from './s3-objects.ts';
 import type { Target } from './target.ts';
-import { withTimeout } from './with-timeout.ts';
-
-interface ListedObject {
-  etag?: string;
-  size?: number;
-  modified?: number;
-}
-
-const LISTING_MS = 10_000;
-const TRANSFER_MS = 600_000;
-/** After this many requests in a row have had no answer, the rest are not sent. */
-const MAX_CONSECUTIVE_TIMEOUTS = 16;
 
 /** The objects under one prefix. */
 export class Bucket extends Store {
-  readonly target: Target;
-  readonly #client: s3.S3Client;
+  readonly #target: Target;
+  readonly #objects: S3Objects;
   readonly #listed: Map<string, ListedObject>;
-  readonly #signal: AbortSignal;
-  #unanswered = 0;
+  #siteHeaders: Promise<(ObjectHeaders | undefined)[]> | undefined;
 
   static async open(target: Target, environment: Environment, signal: AbortSignal): Promise<Bucket> {
-    let client: s3.S3Client | undefined;
+    let client: S3Client | undefined;
     try {
       client = await createClient(target, environment);
-      return new Bucket(target, client, await list(client, target, signal), signal);
+      return new Bucket(
+        target,
+        new S3Objects(client, target, signal),
+        await listObjects(client, target, signal),
+      );
     } catch (error) {
       client?.destroy();
       throw s3Error(`publish to ${target.url}`, error, target);
     }
   }
 
-  private constructor(
-    target: Target,
-    client: s3.S3Client,
-    listed: Map<string, ListedObject>,
-    signal: AbortSignal,
-  ) {
+  private constructor(target: Target, objects: S3Objects, listed: Map<string, ListedObject>) {
     super([...listed.keys()]);
-    this.target = target;
-    this.#client = client;
+    this.#target = target;
+    this.#objects = objects;
     this.#listed = listed;
-    this.#signal = signal;
   }
 
   describe(path: string): string {
-    return this.target.url + path;
+    return this.#target.url + path;
   }
 
   modifiedAt(path: string): number | undefined {
@@ -62,7 +49,7 @@ export class Bucket extends Store {
   }
 
   async read(path: string): Promise<Buffer | undefined> {
-    return this.#listed.has(path) ? (await this.#get(path))?.body : undefined;
+    return this.#listed.has(path) ? (await this.#objects.get(path))?.body : undefined;
   }
 
   /** An object with the right bytes and the wrong headers differs too. */
@@ -72,90 +59,63 @@ export class Bucket extends Store {
     // Under KMS encryption an ETag is no MD5, so one that differs proves nothing: then the bytes decide.
     const found =
       listed.etag?.replaceAll('"', '') === createHash('md5').update(body).digest('hex')
-        ? await this.#request('read', path, async (key, options) => {
-            return { ...(await this.#client.send(new s3.HeadObjectCommand(key), options)), body };
-          })
-        : await this.#get(path);
-    const hasHeaders =
-      found?.ContentType === contentType(mediaType) && found.CacheControl === this.target.cacheControl;
-    return { same: hasHeaders && found.body.equals(body), previous: found?.body };
+        ? await this.#objects.head(path).then((headers) => headers && { ...headers, body })
+        : await this.#objects.get(path);
+    const same = found?.body.equals(body) === true && (await this.#hasRightHeaders(found, mediaType));
+    return { same, previous: found?.body };
   }
 
-  async write({ path, body, mediaType }: Document): Promise<void> {
-    const headers = { ContentType: contentType(mediaType), CacheControl: this.target.cacheControl };
-    await this.#request('upload', path, (key, options) =>
-      this.#client.send(new s3.PutObjectCommand({ ...key, ...headers, Body: body }), options),
-    );
+  write(document: Document): Promise<void> {
+    return this.#objects.put(document);
   }
 
-  /** One by one: deleting many at once needs a checksum that R2 and B2 refuse. */
-  async remove(path: string): Promise<void> {
-    await this.#request('delete', path, (key, options) =>
-      this.#client.send(new s3.DeleteObjectCommand(key), options),
-    );
+  remove(path: string): Promise<void> {
+    return this.#objects.delete(path);
   }
 
   close(): void {
-    this.#client.destroy();
+    this.#objects.close();
   }
 
+  /** An object that the service refuses to read, such as one under another KMS key, is not ours. */
   protected async readHead(path: string): Promise<Buffer | undefined> {
     const size = this.#listed.get(path)?.size ?? 0;
-    return size === 0
-      ? undefined
-      : (await this.#get(path, `bytes=0-${Math.min(size, MARKER_BYTES) - 1}`))?.body;
-  }
-
-  #get(path: string, Range?: string): Promise<(s3.GetObjectCommandOutput & { body: Buffer }) | undefined> {
-    return this.#request('read', path, async (key, options) => {
-      const object = await this.#client.send(new s3.GetObjectCommand({ ...key, Range }), options);
-      return { ...object, body: Buffer.from((await object.Body?.transformToByteArray()) ?? []) };
-    });
-  }
-
-  /** Returns undefined if an object to read or delete has gone since the listing. */
-  async #request<T>(
-    verb: 'read' | 'upload' | 'delete',
-    path: string,
-    send: (key: { Bucket: string; Key: string }, options: { abortSignal: AbortSignal }) => Promise<T>,
-  ): Promise<T | undefined> {
-    const action = `${verb} ${this.describe(path)}`;
-    if (this.#unanswered >= MAX_CONSECUTIVE_TIMEOUTS) {
-      throw new UserError(`Cannot ${action}: the endpoint has stopped responding.`);
-    }
+    if (size === 0) return undefined;
     try {
-      const key = { Bucket: this.target.bucket, Key: this.target.prefix + path };
-      const result = await withTimeout(TRANSFER_MS, this.#signal, (abortSignal) =>
-        send(key, { abortSignal }),
-      );
-      this.#unanswered = 0;
-      return result;
+      return (await this.#objects.get(path, `bytes=0-${Math.min(size, MARKER_BYTES) - 1}`))?.body;
     } catch (error) {
-      if (statusOf(error) === 404 && verb !== 'upload') return undefined;
-      if (statusOf(error) === undefined) this.#unanswered += 1;
-      throw s3Error(action, error, this.target);
+      if (error instanceof UserError && statusOf(error.details.cause) !== undefined) return undefined;
+      throw error;
     }
+  }
+
+  /** Some services drop Cache-Control or the charset. One that is missing is wrong only where others have it. */
+  async #hasRightHeaders(headers: ObjectHeaders, mediaType: string): Promise<boolean> {
+    if (headers.ContentType?.split(';')[0]?.trim().toLowerCase() !== mediaType) return false;
+    const expectations = [
+      { read: charsetOf, wanted: 'utf-8' },
+      { read: cacheControlOf, wanted: cacheControlOf({ CacheControl: this.#target.cacheControl }) },
+    ];
+    for (const { read, wanted } of expectations) {
+      const found = read(headers);
+      if (found === wanted) continue;
+      if (found || (await this.#readSiteHeaders()).some((other) => other && read(other))) return false;
+    }
+    return true;
+  }
+
+  #readSiteHeaders(): Promise<(ObjectHeaders | undefined)[]> {
+    const paths = [INDEX_PATH, OPML_PATH].filter((path) => this.#listed.has(path));
+    return (this.#siteHeaders ??= Promise.all(
+      paths.map((path) => this.#objects.head(path).catch(() => undefined)),
+    ));
   }
 }
 
-async function list(
-  client: s3.S3Client,
-  { bucket, prefix }: Target,
-  signal: AbortSignal,
-): Promise<Map<string, ListedObject>> {
-  const listed = new Map<string, ListedObject>();
-  let token: string | undefined;
-  do {
-    const command = new s3.ListObjectsV2Command({ Bucket: bucket, Prefix: prefix, ContinuationToken: token });
-    const page = await withTimeout(LISTING_MS, signal, (abortSignal) =>
-      client.send(command, { abortSignal }),
-    );
-    for (const { Key = '', ETag, Size, LastModified } of page.Contents ?? []) {
-      if (Key.startsWith(prefix) && !Key.endsWith('/')) {
-        listed.set(Key.slice(prefix.length), { etag: ETag, size: Size, modified: LastModified?.getTime() });
-      }
-    }
-    token = page.IsTruncated ? page.NextContinuationToken : undefined;
-  } while (token);
-  return listed;
+function charsetOf({ ContentType = '' }: ObjectHeaders): string | undefined {
+  return /charset="?([\w-]+)/.exec(ContentType.toLowerCase())?.[1];
+}
+
+function cacheControlOf({ CacheControl = '' }: ObjectHeaders): string {
+  return CacheControl.replaceAll(' ', '').toLowerCase();
 }

@@ -4,13 +4,16 @@ import { withEnvironment } from '../config/with-environment.ts';
 import type { Target } from './target.ts';
 
 /** A client with the SDK's usual credentials and region, which `.env` may give too. */
-export function createClient({ endpoint, region }: Target, environment: Environment): Promise<S3Client> {
+export function createClient(
+  { endpoint, region, pathStyle }: Target,
+  environment: Environment,
+): Promise<S3Client> {
   // The SDK is pinned, so its notice about the Node versions of its future releases is only noise.
   const quietly = { AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true', ...environment };
   return withEnvironment(quietly, async () => {
     const client = new S3Client({
       endpoint,
-      forcePathStyle: endpoint !== undefined,
+      forcePathStyle: pathStyle,
       region: region || (await configuredRegion(environment)),
       followRegionRedirects: true,
       maxAttempts: 4,

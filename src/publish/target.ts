@@ -10,6 +10,8 @@ export interface Target {
   endpoint?: string;
   region?: string;
   cacheControl: string;
+  acl?: Settings['publish']['acl'];
+  pathStyle: boolean;
 }
 
 export function resolveTarget({ publish, environment }: Settings): Target {
@@ -47,6 +49,8 @@ export function resolveTarget({ publish, environment }: Settings): Target {
     url: `s3://${bucket}/${prefix}`,
     endpoint,
     region: publish.region,
+    acl: publish.acl,
+    pathStyle: publish.pathStyle ?? endpoint !== undefined,
     cacheControl: cacheControl?.text ?? 'public, max-age=300',
   };
 }

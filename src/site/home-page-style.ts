@@ -1,9 +1,12 @@
-/** The home page is one file, so its style sheet is inline. */
-export const HOME_PAGE_STYLE = `
-:root { color-scheme: light dark; --page: #f7f5f2; --card: #fff; --text: #1f1d1a; --soft: #655f57; --line: #e3ded7; --accent: #a8430a; }
+/** The colors of the home page and of styled feeds. */
+export const COLORS = `:root { color-scheme: light dark; --page: #f7f5f2; --card: #fff; --text: #1f1d1a; --soft: #655f57; --line: #e3ded7; --accent: #a8430a; }
 @media (prefers-color-scheme: dark) {
   :root { --page: #171513; --card: #211e1b; --text: #efebe6; --soft: #aaa299; --line: #39342f; --accent: #ffa566; }
-}
+}`;
+
+/** The home page is one file, so its style sheet is inline. */
+export const HOME_PAGE_STYLE = `
+${COLORS}
 * { box-sizing: border-box; }
 body { max-width: 68rem; margin: 0 auto; padding: clamp(1.5rem, 5vw, 3.5rem) clamp(1rem, 4vw, 2rem); background: var(--page); color: var(--text); font: 1rem/1.5 system-ui, sans-serif; overflow-wrap: anywhere; }
 h1 { margin: 0 0 .5rem; font-size: clamp(1.8rem, 5vw, 2.5rem); line-height: 1.15; letter-spacing: -.02em; }

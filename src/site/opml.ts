@@ -17,6 +17,9 @@ export function renderOpml({ title, baseUrl, listings }: Site): string {
       description: feed.description,
     },
   });
+  const outlines = listings
+    .flatMap(({ own, sections }) => (own ? [own, ...sections] : sections))
+    .map(outline);
   const opml = serialize({
     name: 'opml',
     attributes: { version: '2.0' },
@@ -24,7 +27,9 @@ export function renderOpml({ title, baseUrl, listings }: Site): string {
       { name: 'head', children: [{ name: 'title', text: title }] },
       {
         name: 'body',
-        children: listings.flatMap(({ own, sections }) => (own ? [own, ...sections] : sections)).map(outline),
+        // OPML requires at least one outline.
+        children:
+          outlines.length > 0 ? outlines : [{ name: 'outline', attributes: { text: 'No feeds yet' } }],
       },
     ],
   });

@@ -1,6 +1,7 @@
 import { parseRssFeed } from 'feedsmith';
 import { feedOf, load, loadKeys, render, userErrorOf } from '../support/in-process.ts';
 import { Project } from '../support/project.ts';
+import { parseXml } from '../support/xml.ts';
 
 const podcast = {
   author: 'The Shed',
@@ -84,4 +85,58 @@ test('what a directory would refuse in a row is a warning', async () => {
     3,
     ['podcast-duplicate', 'podcast-incomplete', 'podcast-file-type', 'podcast-length'],
   ]);
+});
+
+describe('show notes in content', () => {
+  const descriptionOf = async (content) =>
+    (await feedOf([{ ...episode, content }], show())).item.textOf('description');
+
+  test('are the description, with their links', async () => {
+    const notes = `<p>${'Words. '.repeat(100)}<a href="https://example.net/">Sponsor</a></p>`;
+    expect(await descriptionOf(notes)).toBe(notes);
+  });
+
+  test.each([
+    [
+      '<p><b>Tomato &amp; basil</b> <a href="https://example.net/">café</a></p>',
+      /(>|Tomato|&amp;|basil)…(<\/\w+>)*$/,
+    ],
+    ['<ul><li>日本語の文章😀</li></ul>', /(…<\/li><\/ul>|<\/ul>…)$/],
+    ['😀', /😀…$/u],
+  ])('are cut cleanly to 4,000 bytes: %s', async (piece, ending) => {
+    const description = await descriptionOf(piece.repeat(2000));
+    expect(Buffer.byteLength(description)).toBeLessThanOrEqual(4000);
+    expect(Buffer.byteLength(description)).toBeGreaterThan(3900);
+    expect([description, parseXml(`<notes>${description}</notes>`).name]).toEqual([
+      expect.stringMatching(ending),
+      'notes',
+    ]);
+  });
+});
+
+test('an episode’s image is not written as a second enclosure', async () => {
+  const { item, files } = await feedOf([{ ...episode, image_url: '/1.jpg' }], {
+    ...show(),
+    formats: ['rss', 'atom'],
+  });
+  expect(item.child('itunes:image').attributes.href).toBe('https://example.org/1.jpg');
+  expect(Object.values(files).join()).not.toContain('media:content');
+});
+
+test.each([
+  [[], {}, { language: 'pt-BR' }],
+  [['podcast-owner'], {}, { podcast }],
+  [['podcast-format'], {}, { formats: ['atom'] }],
+  [['podcast-language'], {}, { language: 'jp' }],
+  [['podcast-language'], {}, { language: 'eng' }],
+  [['podcast-date'], { date: null }, {}],
+  [['podcast-media-type'], { enclosure_type: 'audio/mp3' }, {}],
+  [['podcast-transcript'], { transcript: '/1.pdf' }, {}],
+])('the notices are %j for %j and %j', async (expected, row, keys) => {
+  const good = { ...episode, date: '2024-03-01', transcript: '/1.srt' };
+  const { notices, codes } = await feedOf([{ ...good, ...row }], {
+    ...show({ owner: { email: 'desk@example.org' } }),
+    ...keys,
+  });
+  expect([notices.map(({ code }) => code), codes]).toEqual([expected, []]);
 });

@@ -120,7 +120,7 @@ test.each(PAGES)('the links in %s lead somewhere', (page) => {
   const anchorsOf = (path) =>
     read(path)
       .match(/(?<=^#+ ).*/gm)
-      .map((heading) => heading.toLowerCase().replaceAll(' ', '-'));
+      .map((heading) => heading.toLowerCase().replaceAll(',', '').replaceAll(' ', '-'));
   const isBroken = ([, file, anchor]) => {
     const path = file ? join(dirname(page), file) : page;
     return !existsSync(join(ROOT, path)) || (anchor !== undefined && !anchorsOf(path).includes(anchor));

@@ -1,23 +1,11 @@
+import pLimit from 'p-limit';
 import { counting, Project } from '../support/project.ts';
-import { KEYS, startS3 } from '../support/s3.ts';
+import { KEYS } from '../support/s3-servers.ts';
+import { publishedSite, refusal } from '../support/s3.ts';
 import { freePort } from '../support/servers.js';
 
-/** As in CI, each `publish` starts with no output directory. */
-async function site(keys = {}) {
-  const bucket = await startS3();
-  const project = Project.withNews(keys).settings({
-    baseUrl: 'https://example.org/feeds/',
-    publish: 's3://site/feeds',
-  });
-  const publish = (...flags) => {
-    if (project.has('out')) project.remove('out');
-    return project.report(['publish', ...flags], { env: bucket.env });
-  };
-  return { bucket, project, publish };
-}
-
 test('each file has its content type, its charset and a Cache-Control, and the home page comes last', async () => {
-  const { bucket, project, publish } = await site({ formats: ['rss', 'atom', 'json'] });
+  const { bucket, project, publish } = await publishedSite({ formats: ['rss', 'atom', 'json'] });
   const report = await publish();
   const types = {
     'news.atom': 'application/atom+xml',
@@ -43,7 +31,7 @@ test('each file has its content type, its charset and a Cache-Control, and the h
 });
 
 test('only what differs from the bucket is uploaded', async () => {
-  const { bucket, project, publish } = await site();
+  const { bucket, project, publish } = await publishedSite();
   project.profile('still', { query: "select 1 as id, 'Same' as title" });
   await publish();
   bucket.changes();
@@ -53,7 +41,7 @@ test('only what differs from the bucket is uploaded', async () => {
 });
 
 test('an object with the right bytes and the wrong headers is uploaded again', async () => {
-  const { bucket, project, publish } = await site();
+  const { bucket, project, publish } = await publishedSite();
   await publish();
   await bucket.put('feeds/news.rss', project.read('out/news.rss'));
   expect((await publish()).publish.uploaded).toEqual(['news.rss']);
@@ -66,18 +54,22 @@ test('an object with the right bytes and the wrong headers is uploaded again', a
 });
 
 test('an ETag that is no MD5, as under KMS, causes no upload', async () => {
-  const { bucket, publish } = await site();
+  const { bucket, publish } = await publishedSite();
   await publish();
-  bucket.intercept = async (context, next) => {
-    await next();
-    if (context.query['list-type']) context.body = context.body.replace(/[\da-f]{32}/g, 'opaque');
+  bucket.intercept = async ({ url }, forward) => {
+    const [status, body, headers] = await forward();
+    return [
+      status,
+      url.includes('list-type') ? String(body).replace(/[\da-f]{32}/g, 'f'.repeat(32)) : body,
+      headers,
+    ];
   };
   expect(await publish()).toMatchObject({ status: 0, publish: { uploaded: [] } });
   expect(bucket.requests).not.toContain('HEAD /site/feeds/news.rss');
 });
 
 test('a feed that fails keeps its object and its entry, even under --prune', async () => {
-  const { bucket, project, publish } = await site({ title: 'Daily news' });
+  const { bucket, project, publish } = await publishedSite({ title: 'Daily news' });
   project.profile('other', { title: 'Other' });
   await publish();
   const before = (await bucket.get('feeds/news.rss')).text;
@@ -89,7 +81,7 @@ test('a feed that fails keeps its object and its entry, even under --prune', asy
 
 test('the changed-guid guard compares with the bucket', async () => {
   const query = counting(6, "'Item ' || id as title, '2024-03-01' as date");
-  const { bucket, project, publish } = await site({ query, item: { link: '/old/{id}' } });
+  const { bucket, project, publish } = await publishedSite({ query, item: { link: '/old/{id}' } });
   await publish();
   project.profile('news', { query, item: { link: '/new/{id}' } });
   expect((await publish()).feed.news.error).toContain('--allow-new-guids');
@@ -99,7 +91,7 @@ test('the changed-guid guard compares with the bucket', async () => {
 });
 
 test('--prune deletes only what rssgen wrote at that path, under the prefix', async () => {
-  const { bucket, project, publish } = await site();
+  const { bucket, project, publish } = await publishedSite();
   project.profile('gone');
   await publish();
   const ours = project.read('out/gone.rss');
@@ -120,7 +112,7 @@ test('--prune deletes only what rssgen wrote at that path, under the prefix', as
 });
 
 test('a home page that is not rssgen’s stays, and nothing but what was built is uploaded', async () => {
-  const { bucket, project } = await site();
+  const { bucket, project } = await publishedSite();
   await bucket.put('feeds/index.html', '<h1>Mine</h1>');
   const report = await project.write('out/notes.txt', 'private').build(['publish'], { env: bucket.env });
   expect([report.publish.uploaded, report.warnings[0].code]).toEqual([
@@ -131,7 +123,7 @@ test('a home page that is not rssgen’s stays, and nothing but what was built i
 });
 
 test('--dry-run says what would change, and changes nothing', async () => {
-  const { bucket, project, publish } = await site();
+  const { bucket, project, publish } = await publishedSite();
   await publish();
   bucket.changes();
   project.remove('profiles/news.yaml').profile('fresh');
@@ -143,33 +135,28 @@ test('--dry-run says what would change, and changes nothing', async () => {
   expect([bucket.changes(), project.has('out')]).toEqual([[], false]);
 });
 
-test('a listing of several pages is followed to its end', async () => {
-  const { bucket, publish } = await site({
-    query: counting(12, "'Item' as title, 'Tag é ' || id as tag"),
-    split: { by: 'tag', combined: false },
-  });
-  bucket.intercept = (context, next) => {
-    // Not enumerable, and so no part of the signature.
-    Object.defineProperty(context.query, 'max-keys', { value: '5', configurable: true });
-    return next();
-  };
-  expect((await publish()).publish.uploaded).toHaveLength(14);
+test('a listing of several pages is followed to its end, and --prune reads no asset', async () => {
+  const { bucket, publish } = await publishedSite();
+  const extensions = ['js', 'css', 'zip', 'pdf', 'jpg'];
+  await pLimit(16).map(Array(1005).keys(), (at) =>
+    bucket.put(`feeds/assets/${at}.${extensions[at % 5]}`, 'x'),
+  );
+  expect((await publish()).publish.uploaded).toHaveLength(3);
   bucket.changes();
-  expect((await publish()).publish.uploaded).toEqual([]);
-  expect(bucket.requests.filter((request) => /^GET \/site\/?$/.test(request))).toHaveLength(3);
+  expect((await publish('--prune')).publish.uploaded).toEqual([]);
+  expect(
+    bucket.requests.filter((request) => request.startsWith('GET') && !/html|opml/.test(request)),
+  ).toEqual(['GET /site/', 'GET /site/']);
 });
 
 test('an upload is retried, and one that keeps failing fails its feed alone', async () => {
-  const { bucket, project, publish } = await site();
+  const { bucket, project, publish } = await publishedSite();
   project.profile('doomed', { title: 'Doomed' });
   let refusals = 2;
-  bucket.intercept = (context, next) => {
-    const refuses =
-      context.path.endsWith('doomed.rss') || (context.path.endsWith('news.rss') && refusals-- > 0);
-    if (!refuses) return next();
-    context.status = 503;
-    context.body = '<Error><Code>ServiceUnavailable</Code><Message>Busy</Message></Error>';
-  };
+  bucket.intercept = ({ line }, forward) =>
+    line.endsWith('doomed.rss') || (line.endsWith('news.rss') && refusals-- > 0)
+      ? refusal(503, 'ServiceUnavailable', 'Busy')
+      : forward();
   const { status, feed } = await publish();
   expect([status, feed.news.status, feed.doomed.error]).toEqual([
     1,
@@ -186,7 +173,7 @@ test.each([
   ['an unknown key', 's3://site', { ...KEYS, AWS_ACCESS_KEY_ID: 'NOBODY' }, /access key is unknown/],
   ['a wrong secret', 's3://site', { ...KEYS, AWS_SECRET_ACCESS_KEY: 'hunter2' }, /secret key does not match/],
 ])('%s is named, and the directory is still built', async (_, url, env, cause) => {
-  const { bucket, project } = await site();
+  const { bucket, project } = await publishedSite();
   const { status, error, output } = await project.report(['publish', url, '--endpoint', bucket.endpoint], {
     env,
   });
@@ -217,7 +204,7 @@ test.each([[[]], [['site/feeds']], [['s3://site/../x']]])(
 );
 
 test('cron --publish uploads after each build, with the credentials in .env', async () => {
-  const { bucket, project } = await site();
+  const { bucket, project } = await publishedSite();
   project.write(
     '.env',
     Object.entries(bucket.env)

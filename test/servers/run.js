@@ -18,6 +18,7 @@ const SERVERS = {
   pgbouncer: { tests: engineTests('postgres') },
   'mysql-5.7': { packages: ['mysql=5.7'], tests: engineTests('mysql') },
   'mysql-8.4': { packages: ['mysql-server=8.4'], tests: engineTests('mysql', LOGINS) },
+  minio: { packages: ['minio-server'], tests: ['test/publish/s3'] },
 };
 
 const run = (program, args, env) =>

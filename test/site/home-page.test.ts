@@ -1,11 +1,8 @@
 import { pathToFileURL } from 'node:url';
 import { parseOpml } from 'feedsmith';
-import { chromium } from 'playwright-core';
-import { afterThisTest } from '../support/machine.ts';
+import { describeInChromium } from '../support/browser.ts';
 import { counting, Project } from '../support/project.ts';
-import { findProgram } from '../support/server-commands.js';
 
-const executablePath = findProgram('chromium');
 const BASE = 'https://example.org/feeds/';
 const HOSTILE = '"><img src=x onerror=alert(1)></title><script>alert(1)</script> &amp;';
 
@@ -22,21 +19,16 @@ test('the OPML file lists each listed feed once, with its text intact', async ()
   expect(project.read('out/index.html')).not.toContain('secret');
 });
 
-// The global setup has said loudly if Chromium is missing.
-(executablePath ? describe : describe.skip)('the home page in Chromium', () => {
-  let browser;
-  beforeAll(async () => {
-    browser = await chromium.launch({
-      executablePath,
-      args: ['--disable-background-networking', '--disable-quic'],
-    });
-  });
-  afterAll(() => browser.close());
+test('the OPML file has an outline even with nothing to list', async () => {
+  const project = Project.withNews({ listed: false }).settings({ baseUrl: BASE });
+  await project.build();
+  expect(parseOpml(project.read('out/feeds.opml')).body.outlines).toEqual([{ text: 'No feeds yet' }]);
+});
 
+describeInChromium('the home page', (newPage) => {
   async function open(project, options = {}) {
     await project.build();
-    const page = await browser.newPage(options);
-    afterThisTest(() => page.close());
+    const page = await newPage(options);
     const requests = [];
     await page.route(/^http/, (route) => (requests.push(route.request().url()), route.abort()));
     await page.goto(pathToFileURL(project.path('out/index.html')).href);

@@ -1,74 +1,86 @@
-import crypto from 'node:crypto';
+import { once } from 'node:events';
 import { mkdtempSync } from 'node:fs';
+import { request as httpRequest } from 'node:http';
 import { join } from 'node:path';
-import S3rver from '@20minutes/s3rver';
+import { buffer } from 'node:stream/consumers';
 import * as s3 from '@aws-sdk/client-s3';
+import { startWebServer } from './http.ts';
 import { afterThisTest, machine } from './machine.ts';
+import { Project } from './project.ts';
+import { KEYS, startS3Server } from './s3-servers.ts';
 
-// s3rver makes its page tokens with DES, which OpenSSL 3 lacks. Triple DES with one key is the same cipher.
-for (const name of ['createCipheriv', 'createDecipheriv']) {
-  const original = crypto[name];
-  crypto[name] = (cipher, key, ...rest) =>
-    cipher === 'des'
-      ? original('des-ede3-cbc', Buffer.concat([key, key, key]), ...rest)
-      : original(cipher, key, ...rest);
-}
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
 
-/** The SDK signs a listing as `/bucket/`, and s3rver verifies `/bucket` unless the request has a truthy key. */
-function signTrailingSlash(context) {
-  let params;
-  Object.defineProperty(context, 'params', {
-    get: () => params && Object.assign(params, { key: new String('') }),
-    set: (value) => (params = value),
-  });
-}
+/** A response with an error in S3's form. */
+export const refusal = (status, code, message) => [
+  status,
+  `<Error><Code>${code}</Code><Message>${message}</Message></Error>`,
+];
 
-export const KEYS = { AWS_ACCESS_KEY_ID: 'S3RVER', AWS_SECRET_ACCESS_KEY: 'S3RVER' };
-
-/** An S3 server for one test, with the bucket `site`. Set `intercept` to answer or alter requests before it does. */
+/**
+ * An S3 server for one test, with the bucket `site`, behind a proxy. Set `intercept(request, forward, response)` to
+ * answer a request as `startWebServer` does, or to alter what `forward()` returns.
+ */
 export async function startS3() {
-  const directory = mkdtempSync(join(machine.directory, 's3-'));
-  const server = new S3rver({
-    address: '127.0.0.1',
-    port: 0,
-    silent: true,
-    directory,
-    configureBuckets: [{ name: 'site' }],
+  const port = await startS3Server(mkdtempSync(join(machine.directory, 's3-')));
+  const { url } = await startWebServer(async (request, response) => {
+    const { method, url: path, headers } = request;
+    const body = await buffer(request);
+    request.line = `${method} ${decodeURIComponent(path.split('?')[0])}`;
+    bucket.requests.push(request.line);
+    const forward = async () => {
+      const [reply] = await once(
+        httpRequest({ host: '127.0.0.1', port, method, path, headers, agent: false }).end(body),
+        'response',
+      );
+      return [reply.statusCode, await buffer(reply), reply.headers];
+    };
+    return bucket.intercept(request, forward, response);
   });
-  server.middleware.unshift((context, next) => {
-    bucket.requests.push(`${context.method} ${decodeURIComponent(context.path)}`);
-    if (/^\/[^/]+\/$/.test(context.path)) signTrailingSlash(context);
-    return bucket.intercept(context, next);
-  });
-  const { port } = await server.run();
-  const endpoint = `http://127.0.0.1:${port}`;
   const client = new s3.S3Client({
-    endpoint,
+    endpoint: `http://127.0.0.1:${port}`,
     region: 'us-east-1',
     forcePathStyle: true,
-    credentials: { accessKeyId: 'S3RVER', secretAccessKey: 'S3RVER' },
+    credentials: { accessKeyId: KEYS.AWS_ACCESS_KEY_ID, secretAccessKey: KEYS.AWS_SECRET_ACCESS_KEY },
     requestChecksumCalculation: 'WHEN_REQUIRED',
   });
-  afterThisTest(() => {
-    client.destroy();
-    server.httpServer.closeAllConnections();
-    return server.close();
-  });
+  afterThisTest(() => client.destroy());
+
+  const endpoint = url.slice(0, -1);
   const bucket = {
     endpoint,
     env: { ...KEYS, RSSGEN_ENDPOINT: endpoint },
     requests: [],
-    intercept: (_, next) => next(),
+    intercept: (_, forward) => forward(),
     /** The requests that changed something since the last call. */
     changes: () => bucket.requests.splice(0).filter((request) => /^(PUT|DELETE)/.test(request)),
-    put: (Key, text) =>
-      client.send(new s3.PutObjectCommand({ Bucket: 'site', Key, Body: Buffer.from(text) })),
+    put: (Key, text, headers) =>
+      client.send(new s3.PutObjectCommand({ Bucket: 'site', Key, Body: Buffer.from(text), ...headers })),
     async get(Key) {
       const object = await client.send(new s3.GetObjectCommand({ Bucket: 'site', Key }));
       return { ...object, text: await object.Body.transformToString() };
     },
-    keys: async () => (await server.store.listObjects('site', {})).objects.map(({ key }) => key).sort(),
+    async keys() {
+      const { Contents = [] } = await client.send(
+        new s3.ListObjectsV2Command({ Bucket: 'site', Prefix: '' }),
+      );
+      return Contents.map(({ Key }) => Key).sort();
+    },
   };
   return bucket;
+}
+
+/** A project that publishes to a new bucket. As in CI, each `publish` starts with no output directory. */
+export async function publishedSite(keys = {}, settings = {}) {
+  const bucket = await startS3();
+  const project = Project.withNews(keys).settings({
+    baseUrl: 'https://example.org/feeds/',
+    publish: 's3://site/feeds',
+    ...settings,
+  });
+  const publish = (...flags) => {
+    if (project.has('out')) project.remove('out');
+    return project.report(['publish', ...flags], { env: bucket.env });
+  };
+  return { bucket, project, publish };
 }

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { makeCertificates } from './certificates.js';
 import { hasIpv6, startServer } from './servers.js';
-import { findProgram } from './server-commands.js';
+import { COMMANDS, findProgram } from './server-commands.js';
 
 const PROGRAMS = { postgres: 'initdb', mysql: 'mariadb-install-db', chromium: 'chromium' };
 
@@ -19,7 +19,7 @@ export default async function startServers() {
   const certificates = makeCertificates(directory);
   const { TEST_SERVER } = process.env;
   const engines = TEST_SERVER
-    ? [TEST_SERVER]
+    ? [TEST_SERVER].filter((name) => name in COMMANDS)
     : ['postgres', 'mysql'].filter((engine) => !missing.includes(engine));
   globalThis.servers = await Promise.all(engines.map((engine) => startServer(engine, { tls: certificates })));
   const addresses = Object.fromEntries(globalThis.servers.map(({ address }) => [address.engine, address]));

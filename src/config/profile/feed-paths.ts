@@ -6,6 +6,7 @@ import type { Origins } from '../yaml/origins.ts';
 
 export const INDEX_PATH = 'index.html';
 export const OPML_PATH = 'feeds.opml';
+export const STYLESHEET_PATH = 'rssgen.css';
 
 /** Where a profile's files go. Paths are inside the output, with `/` on every system. */
 export interface FeedPaths {
@@ -19,8 +20,7 @@ export function resolveFeedPaths(name: string, file: string | undefined, origins
     .trim()
     .replaceAll('\\', '/')
     .replace(/^(\.\/)+/, '');
-  const isUnsafe = (segment: string): boolean => /^(\.*$|\.rssgen)|[\p{Cc}:*?"<>|]/iu.test(segment);
-  if (rss.split('/').some(isUnsafe) || Buffer.byteLength(rss) > 512) {
+  if (!isSafePath(rss)) {
     throw origins.error(
       'file',
       `file must be a path inside the output directory, not ${quote(file)}.`,
@@ -31,6 +31,12 @@ export function resolveFeedPaths(name: string, file: string | undefined, origins
     throw origins.error('file', `file cannot be ${rss}, which lists the feeds.`, 'Choose another name.');
   }
   return { stem: stemOf(rss), rss };
+}
+
+/** Whether a path stays inside the output, on every system. */
+export function isSafePath(path: string): boolean {
+  const isUnsafe = (segment: string): boolean => /^(\.*$|\.rssgen)|[\p{Cc}\\:*?"<>|]/iu.test(segment);
+  return !path.split('/').some(isUnsafe) && Buffer.byteLength(path) <= 512;
 }
 
 /** A path without its extension, which a feed's formats share. */

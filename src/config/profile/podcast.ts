@@ -1,10 +1,11 @@
 import { diagnostic, type Diagnostic } from '../../errors/diagnostic.ts';
 import { PODCAST_DESCRIPTION_BYTES } from '../../errors/limits.ts';
-import { withLocation, type UserError } from '../../errors/user-error.ts';
+import { quote, type UserError, withLocation } from '../../errors/user-error.ts';
+import type { FormatName } from '../../formats/formats.ts';
 import type { Person } from '../../text/person.ts';
 import type { ProfileKeys } from '../schema.ts';
 import type { Origins } from '../yaml/origins.ts';
-import { optionalText, optionalUrl, readPerson, type Channel } from './channel.ts';
+import { type Channel, optionalText, optionalUrl, readPerson } from './channel.ts';
 import { parsePodcastCategory } from './podcast-categories.ts';
 
 export interface Podcast {
@@ -24,6 +25,7 @@ export interface Podcast {
 
 interface PodcastContext {
   channel: Channel;
+  formats: readonly FormatName[];
   baseUrl: string | undefined;
   origins: Origins;
   diagnostics: Diagnostic[];
@@ -61,7 +63,7 @@ export function resolvePodcast(keys: NonNullable<ProfileKeys['podcast']>, contex
       'Copy it from the old feed, or leave it out.',
     );
   }
-  checkDirectoryRules(image, context);
+  checkDirectoryRules(image, owner, context);
   return {
     ...keys,
     author: optionalText(keys.author) ?? channel.author?.name,
@@ -85,7 +87,32 @@ function incomplete(missing: string[], origins: Origins): UserError {
   return origins.error('podcast', 'This podcast lacks keys that podcast directories require.', hint);
 }
 
-function checkDirectoryRules(image: string, { channel, origins, diagnostics }: PodcastContext): void {
+function isIso639Part1(tag: string): boolean {
+  const [code = ''] = tag.split('-');
+  return (
+    code.length === 2 &&
+    new Intl.DisplayNames('en', { type: 'language', fallback: 'none' }).of(code) !== undefined
+  );
+}
+
+function checkDirectoryRules(
+  image: string,
+  owner: Person | undefined,
+  { channel, formats, origins, diagnostics }: PodcastContext,
+): void {
+  if (!owner) {
+    const message =
+      'Spotify verifies a show by mailing its owner. Set podcast.owner.email, which will be public.';
+    diagnostics.push(diagnostic('podcast-owner', message, origins.locationOf('podcast')));
+  }
+  if (!formats.includes('rss')) {
+    const message = 'Podcast directories read only RSS. Add rss to formats.';
+    diagnostics.push(diagnostic('podcast-format', message, origins.locationOf('formats')));
+  }
+  if (channel.language !== undefined && !isIso639Part1(channel.language)) {
+    const message = `Podcast directories need an ISO 639-1 language code, such as ja for Japanese, and ${quote(channel.language)} is none.`;
+    diagnostics.push(diagnostic('podcast-language', message, origins.locationOf('language')));
+  }
   if (!/\.(jpe?g|png)$/i.test(new URL(image).pathname)) {
     const message = 'Podcast directories reject a cover whose name does not end in .jpg or .png.';
     diagnostics.push(diagnostic('podcast-image', message, origins.locationOf('podcast.image')));

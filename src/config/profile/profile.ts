@@ -78,6 +78,7 @@ export function loadProfile({ name, path, inputs, diagnostics }: ProfileNotes, s
   const source = resolveSource(keys.database, { origins, directory, environment, diagnostics });
   if ('path' in source) inputs.push(source.path);
 
+  const formats = FORMAT_NAMES.filter((format) => (keys.formats ?? ['rss']).includes(format));
   const profile: Profile = {
     name,
     origins,
@@ -101,10 +102,11 @@ export function loadProfile({ name, path, inputs, diagnostics }: ProfileNotes, s
     minItems: keys.minItems,
     ignoreWarnings: keys.ignoreWarnings ?? [],
     future: keys.future ?? 'hold',
-    formats: FORMAT_NAMES.filter((format) => (keys.formats ?? ['rss']).includes(format)),
+    formats,
     paths: resolveFeedPaths(name, keys.file, origins),
     split: resolveSplit(keys.split, origins),
-    podcast: keys.podcast && resolvePodcast(keys.podcast, { channel, baseUrl, origins, diagnostics }),
+    podcast:
+      keys.podcast && resolvePodcast(keys.podcast, { channel, formats, baseUrl, origins, diagnostics }),
     vocabulary: resolveVocabulary(keys, origins, diagnostics),
     listed: keys.listed ?? true,
   };

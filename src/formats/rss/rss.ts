@@ -3,7 +3,6 @@ import { escapeText } from '../../text/escape.ts';
 import type { Person } from '../../text/person.ts';
 import { type FeedModel, type Format, inChunks, newest } from '../feed-model.ts';
 import { mediaImage } from '../media-rss.ts';
-import { markerComment } from '../ownership-marker.ts';
 import { parseXmlFeed, rootElementOf } from '../parse-xml.ts';
 import { isoTime, rfc822Time } from '../time.ts';
 import {
@@ -11,8 +10,8 @@ import {
   declarations,
   type Optional,
   present,
+  prolog,
   textElement,
-  XML_DECLARATION,
   type XmlElement,
 } from '../xml.ts';
 import { RSS_END, rssItems, rssOpening } from './feed-adapter.ts';
@@ -41,7 +40,7 @@ export const rss: Format = {
   *render(feed) {
     const channel = channelElements(feed);
     const namespaces = declarations(feed.namespaces, collectPrefixes(channel, itemPrefixes(feed.items)));
-    yield `${XML_DECLARATION}\n${markerComment(feed.marker)}\n${rssOpening(namespaces, channel)}`;
+    yield prolog(feed) + rssOpening(namespaces, channel);
     for (const run of inChunks(feed.items)) yield rssItems(run.map(itemElements));
     yield RSS_END;
   },
@@ -97,8 +96,7 @@ function itemElements(item: Item): XmlElement[] {
     ...item.categories.map((category) => textElement('category', category)),
     textElement('comments', item.comments),
     enclosure && { name: 'enclosure', attributes: { ...enclosure, length: String(enclosure.length) } },
-    mediaImage(item),
-    ...(episode ? episodeElements(episode, item.image) : []),
+    ...(episode ? episodeElements(episode, item.image) : [mediaImage(item)]),
   ]);
   return withUserElements(own, item.elements);
 }
@@ -106,19 +104,19 @@ function itemElements(item: Item): XmlElement[] {
 /** The prefixes that `itemElements` will use. The root comes first, so they must be known before. */
 function itemPrefixes(items: readonly Item[]): Set<string> {
   const prefixes = new Set<string>();
-  for (const { content, updated, authors, image, elements } of items) {
+  for (const { content, updated, authors, image, episode, elements } of items) {
     if (content !== undefined) prefixes.add('content');
     if (updated !== undefined) prefixes.add('atom');
     if (authors.length > 1 || authors.some(({ email }) => !email)) prefixes.add('dc');
-    if (image !== undefined) prefixes.add('media');
+    if (image !== undefined && !episode) prefixes.add('media');
     collectPrefixes(elements, prefixes);
   }
   return prefixes;
 }
 
 /** Some readers know no other field, so content that is only an image is used here too. */
-function descriptionOf({ summary, excerpt, content }: Item): string | undefined {
-  return summary ?? (excerpt && escapeText(excerpt)) ?? content;
+function descriptionOf({ summary, episode, excerpt, content }: Item): string | undefined {
+  return summary ?? episode?.notes ?? (excerpt && escapeText(excerpt)) ?? content;
 }
 
 function htmlElement(name: string, html: string | undefined): Optional {

@@ -44,8 +44,8 @@ export class LiveFeed {
 export async function countLiveItems(profile: Profile, outputs: Outputs): Promise<number | undefined> {
   for (const store of liveStores(outputs)) {
     for (const path of fixedPaths(profile)) {
-      const summary = await store.summary(path);
-      if (summary) return summary.items;
+      const feed = await store.readFeed(path);
+      if (feed) return feed.summary.items;
     }
   }
   const live = new LiveFeed(profile);

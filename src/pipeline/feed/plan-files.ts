@@ -22,7 +22,7 @@ export function planFiles(
   settings: Settings,
 ): PlannedFile[] {
   const { formats, split } = profile;
-  const plan = planner(profile, settings.baseUrl);
+  const plan = planner(profile, settings);
   return [
     ...(split?.combined === false ? [] : formats.map((format) => plan(format, items))),
     ...sections.flatMap((section) => formats.map((format) => plan(format, section.buffer.items, section))),
@@ -38,7 +38,7 @@ type FilePlanner = (
 
 function planner(
   { name, channel, paths, listed, podcast, vocabulary }: Profile,
-  baseUrl: string | undefined,
+  { baseUrl, stylesheet }: Settings,
 ): FilePlanner {
   const elements = fillChannelElements(vocabulary.channel);
   const profileIdentity = `${new URL(channel.link).hostname.replace(/^www\./, '')}/${paths.stem}`;
@@ -48,6 +48,7 @@ function planner(
       marker: { profile: name, path, listed, section: section && true },
       channel: section ? { ...channel, title: section.title } : channel,
       selfUrl: baseUrl && fileUrl(path, baseUrl),
+      stylesheet: stylesheet && relativeTo(path, stylesheet),
       identity: section ? `${profileIdentity}/${section.slug}` : profileIdentity,
       profileIdentity,
       // `podcast.guid` and `podcast.newFeedUrl` apply to the combined feed only.
@@ -58,4 +59,9 @@ function planner(
     };
     return { format, model };
   };
+}
+
+/** A relative URL stays relative, so that it works in the preview too. */
+function relativeTo(path: string, url: string): string {
+  return /^(https?:|\/)/.test(url) ? url : '../'.repeat(path.split('/').length - 1) + url;
 }

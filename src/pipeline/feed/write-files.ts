@@ -1,7 +1,7 @@
 import type { Profile } from '../../config/profile/profile.ts';
 import { LIMITS } from '../../errors/limits.ts';
 import type { ParsedItem } from '../../formats/feed-model.ts';
-import { FORMATS, parseFeedFile } from '../../formats/formats.ts';
+import { FORMATS, parseFeedFile, servedTypeOf } from '../../formats/formats.ts';
 import { readMarker } from '../../formats/ownership-marker.ts';
 import type { Collection } from '../../items/collector.ts';
 import { fileTooLarge } from '../../items/item-buffer.ts';
@@ -117,7 +117,7 @@ async function render({ format, model }: PlannedFile, signal: AbortSignal): Prom
   }
   return {
     path: model.marker.path,
-    mediaType: FORMATS[format].mediaType,
+    mediaType: servedTypeOf(format, model.stylesheet !== undefined),
     body: Buffer.concat(pieces, size),
   };
 }
