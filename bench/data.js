@@ -44,6 +44,14 @@ export async function fillServer(address) {
   );
 }
 
+/** Edits one row in each of ten feeds. */
+export function changeTenFeeds(address) {
+  return administer(
+    address,
+    `update posts set title = 'Edited at ${Date.now()}' where id % ${ROWS / 10} = 0`,
+  );
+}
+
 export function fillSqlite(path) {
   const database = new DatabaseSync(path);
   database.exec(statements('text').join(';'));
@@ -56,7 +64,7 @@ function write(path, text) {
 }
 
 /** Either many feeds of 50 items, or one of `items`. With `splitInto`, that one is split into as many files. */
-export function writeProject(directory, database, { feeds = 1, items = PER_FEED, splitInto }) {
+export function writeProject(directory, database, { feeds = 1, items = PER_FEED, splitInto, listens }) {
   for (let number = 0; number < feeds; number++) {
     const where = feeds > 1 ? `feed = ${number % (ROWS / PER_FEED)}` : `id < ${items}`;
     const profile = {
@@ -66,6 +74,7 @@ export function writeProject(directory, database, { feeds = 1, items = PER_FEED,
       database,
       query: `select id, title, summary, published_at${splitInto ? `, id % ${splitInto} as part` : ''} from posts where ${where} order by id desc`,
       item: { link: 'https://example.org/posts/{id}' },
+      ...(listens && { listen: `feed_${number}` }),
       ...(splitInto && { split: { by: 'part', combined: false } }),
     };
     write(join(directory, 'profiles', `feed-${number}.yaml`), stringify(profile));

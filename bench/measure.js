@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 function feedFiles(out) {
   return readdirSync(out, { recursive: true })
@@ -11,14 +11,12 @@ function feedFiles(out) {
 }
 
 /** Times one whole process, and checks what it wrote. */
-function runOnce({ label, directory, command, items, isRebuild }) {
+async function runOnce({ label, directory, command, items, rebuild }) {
   const out = join(directory, 'out');
-  const stamps = () =>
-    feedFiles(out)
-      .map((file) => statSync(file).mtimeMs)
-      .join();
-  if (!isRebuild) rmSync(out, { recursive: true, force: true });
-  const before = isRebuild && stamps();
+  const stamps = () => feedFiles(out).map((file) => statSync(file).mtimeMs);
+  if (rebuild) await rebuild.prepare?.();
+  else for (const path of [out, join(directory, '.rssgen')]) rmSync(path, { recursive: true, force: true });
+  const before = rebuild && stamps();
   // Otherwise one contender's fsync would pay for the unflushed files of the one before.
   spawnSync('sync');
   const started = performance.now();
@@ -33,15 +31,18 @@ function runOnce({ label, directory, command, items, isRebuild }) {
     0,
   );
   if (written !== items) throw new Error(`${label} wrote ${written} items, not ${items}`);
-  if (isRebuild && stamps() !== before) throw new Error(`${label} rewrote a file that had not changed`);
+  const rewritten = rebuild && stamps().filter((stamp, at) => stamp !== before[at]).length;
+  if (rebuild && rewritten !== rebuild.files) {
+    throw new Error(`${label} rewrote ${rewritten} files, not ${rebuild.files}`);
+  }
   return { seconds, megabytes: Number(stderr.trim().split('\n').at(-1)) / 1024 };
 }
 
 /** Runs the contenders in turn, round after round, and prints each one's medians beside the first one's. */
-export function compare(title, contenders, rounds) {
+export async function compare(title, contenders, rounds) {
   const runs = contenders.map(() => []);
   for (let round = 0; round < rounds; round++) {
-    contenders.forEach((contender, at) => runs[at].push(runOnce(contender)));
+    for (const [at, contender] of contenders.entries()) runs[at].push(await runOnce(contender));
   }
   const seconds = runs.map((own) => median(own.map((run) => run.seconds)));
   console.log(`\n${title} (median of ${rounds})`);

@@ -1,11 +1,12 @@
-// npm run bench [-- speed scale engines]
+// npm run bench [-- speed latency scale engines]
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { startServer } from '../test/support/servers.js';
 import { findProgram } from '../test/support/server-commands.js';
-import { fillServer, fillSqlite, writeHugoSite, writeProject } from './data.js';
+import { changeTenFeeds, fillServer, fillSqlite, writeHugoSite, writeProject } from './data.js';
+import { measureLatency } from './latency.js';
 import { compare } from './measure.js';
 
 const WORK = {
@@ -23,7 +24,7 @@ async function start(engine) {
   const server = await startServer(engine);
   servers.push(server);
   await fillServer(server.address);
-  return server.address.url;
+  return server.address;
 }
 
 function contender(label, database, work, command = [...script('../bin/rssgen.js'), 'build', '--quiet']) {
@@ -34,7 +35,8 @@ function contender(label, database, work, command = [...script('../bin/rssgen.js
 }
 
 const SUITES = {
-  speed(postgres) {
+  async speed(address) {
+    const postgres = address.url;
     const hugo = findProgram('hugo');
     if (!hugo) console.log('Hugo is not installed, and is left out.');
     for (const [title, work] of Object.entries(WORK)) {
@@ -42,14 +44,27 @@ const SUITES = {
       const contenders = [
         contender('baseline', postgres, work, script('baseline.js')),
         rssgen,
-        { ...rssgen, label: 'rssgen, nothing changed', isRebuild: true },
+        work.feeds > 1
+          ? {
+              ...rssgen,
+              label: 'rssgen again, 10 changed',
+              rebuild: { files: 10, prepare: () => changeTenFeeds(address) },
+            }
+          : { ...rssgen, label: 'rssgen again, none changed', rebuild: { files: 0 } },
         contender('baseline without sanitizing', postgres, work, [...script('baseline.js'), '--no-sanitize']),
         ...(hugo ? [contender('Hugo', undefined, work, [hugo, '--quiet'])] : []),
       ];
-      compare(title, contenders, roundsFor(work));
+      await compare(title, contenders, roundsFor(work));
     }
   },
-  scale(postgres) {
+  async latency({ url }) {
+    console.log('\nFrom COMMIT, in a project of 1,000 feeds');
+    for (const publishes of [false, true]) {
+      await measureLatency(mkdtempSync(join(root, 'project-')), url, script('../bin/rssgen.js'), publishes);
+    }
+  },
+
+  async scale({ url: postgres }) {
     const pairs = [
       { '1,000 feeds': { feeds: 1000, items: 50 }, '10,000 feeds': { feeds: 10_000, items: 50 } },
       { '5,000 items': { feeds: 1, items: 5000 }, '50,000 items': { feeds: 1, items: 50_000 } },
@@ -59,22 +74,22 @@ const SUITES = {
       },
     ];
     for (const pair of pairs) {
-      compare(
+      await compare(
         'Ten times the work',
         Object.entries(pair).map(([label, work]) => contender(label, postgres, work)),
         3,
       );
     }
   },
-  async engines(postgres) {
+  async engines({ url: postgres }) {
     fillSqlite(join(root, 'bench.db'));
     const databases = {
       PostgreSQL: postgres,
-      MariaDB: await start('mysql'),
+      MariaDB: (await start('mysql')).url,
       SQLite: `sqlite:${join(root, 'bench.db')}`,
     };
     for (const [title, work] of Object.entries(WORK)) {
-      compare(
+      await compare(
         title,
         Object.entries(databases).map(([label, database]) => contender(label, database, work)),
         roundsFor(work),

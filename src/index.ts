@@ -24,6 +24,8 @@ export interface BuildOptions {
   ping?: boolean;
   /** First downloads the live feeds that the output directory lacks, from `baseUrl`. */
   restore?: boolean;
+  /** `false` renders every feed, even if its rows have not changed. */
+  cache?: boolean;
   /** Uploads too: to this `s3://bucket/prefix` or, if `true`, where the settings say. */
   publish?: boolean | string;
   /** Seconds to wait for another run's lock. By default there is no limit. */

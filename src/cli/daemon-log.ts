@@ -1,4 +1,5 @@
 import type { RunScope } from '../daemon/daemon.ts';
+import { describeError } from '../errors/user-error.ts';
 import type { Report, Warning } from '../pipeline/report.ts';
 import { printOutcome } from './print-report.ts';
 import { logTime, type Printer } from './printer.ts';
@@ -26,6 +27,7 @@ type Problems = Pick<Report, 'error' | 'warnings'>;
 export class DaemonLog {
   readonly #printer: Printer;
   readonly #lasting = new Map<string, Lasting>();
+  readonly #lostListeners = new Map<string, Logged>();
 
   constructor(printer: Printer) {
     this.#printer = printer;
@@ -46,8 +48,22 @@ export class DaemonLog {
           : { ...feed, ...this.#filter(feed.name, feed, () => true) },
       ),
     };
-    if (!isPartial || this.#printer.options.verbose || hasNews(news)) printOutcome(news, this.#printer);
+    if ((!isPartial && report.feeds.length > 0) || this.#printer.options.verbose || hasNews(news)) {
+      printOutcome(news, this.#printer);
+    }
     if (this.#printer.options.json) this.#printer.json(report);
+  }
+
+  printListenStatus(database: string, error: unknown): void {
+    if (error === undefined) {
+      if (this.#lostListeners.delete(database)) this.#printer.recovery(`Listening to ${database} again.`);
+      return;
+    }
+    const message = `${describeError(error, this.#printer.options.verbose)}\n  rssgen keeps trying, and builds on the schedule meanwhile.`;
+    const logged = { ...firstSeen(message), ...this.#lostListeners.get(database), message };
+    this.#lostListeners.set(database, logged);
+    const text = textIfDue(logged);
+    if (text !== undefined) this.#printer.warning(text);
   }
 
   /** Logs what has ended, and returns what is new or due for a reminder. */

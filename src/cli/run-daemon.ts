@@ -32,6 +32,9 @@ export async function runDaemon(options: Omit<DaemonOptions, 'signal'>): Promise
       onServing(url) {
         say(`Serving the feeds at ${url}`);
       },
+      onListenStatus(database, error) {
+        log.printListenStatus(database, error);
+      },
       onClockStep(seconds) {
         printer.warning(
           `The system clock went ${seconds < 0 ? 'back' : 'forward'} by ${Math.abs(seconds)} s. The schedule starts again from now.`,

@@ -131,6 +131,8 @@ export const profileSchema = v.strictObject({
     v.pipe(v.number(), v.gtValue(0, SECONDS), v.maxValue(86_400, SECONDS)),
     'Seconds for connecting, and for the query. Default: 30.',
   ),
+  schedule: key(text, 'When cron and watch build this feed, instead of on the project’s schedule.'),
+  listen: key(text, 'PostgreSQL: cron and watch also build this feed on a NOTIFY to this channel.'),
   timezone: key(text, 'The time zone of dates that have none, such as Europe/Berlin. Default: UTC.'),
   dateOrder: key(v.picklist(['mdy', 'dmy']), 'How to read a date such as 4/5/2004.'),
   item: key(item, 'A template for each field: text with {column} or {0}.'),

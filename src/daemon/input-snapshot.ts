@@ -1,34 +1,47 @@
 import { readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
-import { isProfileFile, realPath, type Project } from '../config/project.ts';
+import { isProfileFile, type Project, realPath } from '../config/project.ts';
+import { ignoringErrors } from '../errors/file-error.ts';
 
 /**
  * The state of the files that feeds are built from. A file event only triggers a comparison with this,
  * so an editor's temporary renames, or our own reading of a database, cause no rebuild.
  */
 export class InputSnapshot {
+  readonly profilesDirectory: string;
   /** The settings' files, on which every feed depends. */
   readonly #shared: string[];
   readonly #byProfile = new Map<string, string[]>();
-  readonly profilesDirectory: string;
-  readonly #seen = new Map<string, string>();
+  /** SQLite's files, a change in which needs no profile to be read again. */
+  readonly #data = new Set<string>();
+  readonly #profileFiles: string;
+  readonly #states = new Map<string, string>();
 
-  /** Reuses the stats in `before`, so that an edit made during the build is still detected. */
-  constructor({ settings, entries }: Project, before?: InputSnapshot) {
-    this.#shared = [settings.configPath, settings.envPath].flatMap(withLinkTarget);
+  /** Reuses the states in `before`, so that an edit made while the project was being read is still detected. */
+  constructor({ settings, entries }: Project, withData: boolean, before?: InputSnapshot) {
     this.profilesDirectory = settings.profilesDirectory;
+    this.#profileFiles =
+      before?.profilesDirectory === this.profilesDirectory
+        ? before.#profileFiles
+        : listProfileFiles(this.profilesDirectory);
+    const targets = new Map<string, string>();
+    const withLinkTarget = (path: string): string[] => {
+      if (!targets.has(path)) targets.set(path, realPath(path));
+      return [path, targets.get(path) ?? path];
+    };
+
+    this.#shared = [settings.configPath, settings.envPath].flatMap(withLinkTarget);
     for (const { name, path, inputs, profile } of entries) {
-      const source = profile?.source;
-      const log = source?.engine === 'sqlite' ? [`${realPath(source.path)}-wal`] : [];
-      this.#byProfile.set(name, [
-        ...(this.#byProfile.get(name) ?? []),
-        path,
-        ...inputs.flatMap(withLinkTarget),
-        ...log,
-      ]);
+      const database = profile?.source.engine === 'sqlite' ? profile.source.path : undefined;
+      const data =
+        database === undefined || !withData
+          ? []
+          : withLinkTarget(database).flatMap((file) => [file, `${file}-wal`]);
+      for (const file of data) this.#data.add(file);
+      const others = inputs.filter((input) => input !== database).flatMap(withLinkTarget);
+      this.#byProfile.set(name, [...(this.#byProfile.get(name) ?? []), path, ...others, ...data]);
     }
     for (const path of this.files) {
-      this.#seen.set(path, (before && before.#seen.get(path)) ?? fileState(path));
+      this.#states.set(path, (before && before.#states.get(path)) ?? fileState(path));
     }
   }
 
@@ -36,43 +49,39 @@ export class InputSnapshot {
     return new Set([...this.#shared, ...[...this.#byProfile.values()].flat()]);
   }
 
-  /** Whether any file differs from what was seen, or a profile has appeared. */
-  hasChanged(): boolean {
-    const isNew = (file: string): boolean =>
-      isProfileFile(file) && !this.#seen.has(join(this.profilesDirectory, file));
-    return (
-      [...this.#seen].some(([path, state]) => fileState(path) !== state) ||
-      list(this.profilesDirectory).some(isNew)
-    );
+  /** What differs from an earlier snapshot. `config` means that the project must be read again. */
+  changeSince(earlier: InputSnapshot): 'config' | 'data' | undefined {
+    const changed = [...this.#states.keys()].filter((path) => this.#differs(earlier, path));
+    if (this.#profileFiles !== earlier.#profileFiles || changed.some((path) => !this.#data.has(path))) {
+      return 'config';
+    }
+    return changed.length > 0 ? 'data' : undefined;
   }
 
-  /** Whether a profile, or any file that it is built from, differs from how `earlier` saw it. */
-  differsFrom(earlier: InputSnapshot, name: string): boolean {
-    const paths = [...this.#shared, ...(this.#byProfile.get(name) ?? [])];
-    return paths.some((path) => this.#seen.get(path) !== earlier.#seen.get(path));
+  /** The profiles that are new, are gone, or are built from a file that differs. */
+  changedProfiles(earlier: InputSnapshot | undefined): string[] {
+    const names = [...this.#byProfile.keys()];
+    if (!earlier || this.#shared.some((path) => this.#differs(earlier, path))) return names;
+    return [
+      ...names.filter((name) => this.#byProfile.get(name)?.some((path) => this.#differs(earlier, path))),
+      ...[...earlier.#byProfile.keys()].filter(
+        (name) => this.#byProfile.get(name)?.length !== earlier.#byProfile.get(name)?.length,
+      ),
+    ];
   }
-}
 
-function withLinkTarget(path: string): string[] {
-  return [path, realPath(path)];
+  #differs(earlier: InputSnapshot, path: string): boolean {
+    return this.#states.get(path) !== earlier.#states.get(path);
+  }
 }
 
 function fileState(path: string): string {
-  try {
-    const { ino, size, mtimeNs, mode } = statSync(path, { bigint: true });
-    // Merely reading a WAL database creates an empty log.
-    return size === 0n && path.endsWith('-wal') ? '' : `${ino} ${size} ${mtimeNs} ${mode}`;
-  } catch {
-    return '';
-  }
+  const stats = ignoringErrors(() => statSync(path, { throwIfNoEntry: false }));
+  // Merely reading a WAL database creates an empty log.
+  if (!stats || (stats.size === 0 && path.endsWith('-wal'))) return '';
+  return `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.mode}`;
 }
 
-function list(directory: string): string[] {
-  try {
-    return readdirSync(directory, { withFileTypes: true }).flatMap((file) =>
-      file.isDirectory() ? [] : [file.name],
-    );
-  } catch {
-    return [];
-  }
+function listProfileFiles(directory: string): string {
+  return (ignoringErrors(() => readdirSync(directory)) ?? []).filter(isProfileFile).join('/');
 }

@@ -10,12 +10,15 @@ import { ResultLimits } from './result-limits.ts';
 import { QueryError, type Batch, type ReadOptions, type Session } from './session.ts';
 
 const INSUFFICIENT_PRIVILEGE = '42501';
+/** Starting a SQLite process costs more than most builds, so an idle one waits this long for the next run. */
+const SQLITE_IDLE_MS = 5000;
 
 /** Runs queries on any source, with one connection pool for each database. */
 export class Databases {
   readonly #pools = new Map<string, Promise<Pool>>();
   /** A SQLite session can open any file, so the pools of all files share the idle ones. */
   readonly #idleSqlite: Session[] = [];
+  #idleTimer: NodeJS.Timeout | undefined;
   readonly #modules = new DialectModules();
 
   /** Runs a query read-only, within the limits. Leaving the loop early stops it. */
@@ -54,6 +57,7 @@ export class Databases {
   }
 
   #pool(source: BuiltInSource): Promise<Pool> {
+    if (source.engine === 'sqlite') clearTimeout(this.#idleTimer);
     const key = databaseKey(source);
     const pool =
       this.#pools.get(key) ??
@@ -64,14 +68,24 @@ export class Databases {
     return pool;
   }
 
-  /** Ends a run. No connection is held between runs, so none can go stale. */
+  /** Ends a run. No connection or database file is held open between runs, so none can go stale. */
   async disconnect(): Promise<void> {
     const pools = [...this.#pools.values()];
     this.#pools.clear();
+    const processes = this.#idleSqlite.splice(0);
     await Promise.allSettled(pools.map(async (pool) => (await pool).close()));
+    this.#idleSqlite.push(...processes);
+    clearTimeout(this.#idleTimer);
+    this.#idleTimer = setTimeout(() => void this.#stopSqlite(), SQLITE_IDLE_MS).unref();
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.disconnect(), this.#modules.close()]);
+    await this.disconnect();
+    clearTimeout(this.#idleTimer);
+    await Promise.all([this.#stopSqlite(), this.#modules.close()]);
+  }
+
+  async #stopSqlite(): Promise<void> {
+    await Promise.all(this.#idleSqlite.splice(0).map((session) => session.close()));
   }
 }

@@ -27,7 +27,11 @@ export interface Collection {
   sections: Section[];
   /** How many rows were read. */
   rows: number;
+  /** Reading stopped at `limit`. */
+  isFull: boolean;
   held: number;
+  /** The earliest future `date` or `updated`. From then on, the same rows give another result. */
+  nextDue?: number;
   /** Which column or template fills which field. */
   sources: Record<string, string>;
   /** The unused columns. */
@@ -48,6 +52,7 @@ export class Collector {
   #reader: RowReader | undefined;
   #splitter: Splitter | undefined;
   #held = 0;
+  #nextDue: number | undefined;
   readonly #kept = { rows: 0, characters: 0 };
   #unusable = 0;
 
@@ -120,7 +125,9 @@ export class Collector {
       items,
       sections,
       rows: reader?.rowNumber ?? 0,
+      isFull: this.isFull,
       held: this.#held,
+      nextDue: this.#nextDue,
       sources,
       unused: this.#unusedColumns(),
       diagnostics,
@@ -148,7 +155,7 @@ export class Collector {
       return;
     }
     const date = reader.date('date');
-    if (date !== undefined && date > this.#now && this.#profile.future === 'hold') {
+    if (this.#isFuture(date) && this.#profile.future === 'hold') {
       this.#held += 1;
       return;
     }
@@ -159,13 +166,19 @@ export class Collector {
       this.#unusable += 1;
       return;
     }
-    if (item.updated !== undefined && item.updated > this.#now) item.updated = undefined;
+    if (this.#isFuture(item.updated)) item.updated = undefined;
     this.#textChecker.check(item, reader);
     if (this.#profile.podcast) this.#episodeChecker.check(item, reader);
     if (this.#splitter) this.#countKept(item);
     combined?.add(item);
     if (!this.#combined) this.#sectionItems.push(item);
     for (const section of sections) this.#splitter?.add(section, item);
+  }
+
+  #isFuture(time: number | undefined): boolean {
+    if (time === undefined || time <= this.#now) return false;
+    this.#nextDue = Math.min(time, this.#nextDue ?? time);
+    return true;
   }
 
   /** With `split` and `limit`, the limits on a query's result apply to the rows that are kept. */

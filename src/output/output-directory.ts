@@ -4,6 +4,7 @@ import { realPath } from '../config/project.ts';
 import { displayPath, fileError, ignoringErrors, isInside } from '../errors/file-error.ts';
 import { codeOf } from '../errors/user-error.ts';
 import { MARKER_BYTES } from '../formats/ownership-marker.ts';
+import { fileVersion } from './file-version.ts';
 import { type FileList, listFiles } from './list-files.ts';
 import { followLinks, Staging } from './staging.ts';
 import { type Comparison, type Document, Store } from './store.ts';
@@ -38,6 +39,10 @@ export class OutputDirectory extends Store {
     if (!this.#listed.links.has(path)) return undefined;
     const [root, target] = [realPath(this.root), realPath(followLinks(this.locate(path)))];
     return isInside(root, target) ? relative(root, target).replaceAll(sep, '/') : undefined;
+  }
+
+  versionOf(path: string): string | undefined {
+    return fileVersion(this.locate(path));
   }
 
   modifiedAt(path: string): number | undefined {

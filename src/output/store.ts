@@ -25,18 +25,22 @@ export interface StoredFeed {
   summary: FeedSummary;
 }
 
+/** What is known about a store's files, by path. An entry holds while its file has that version. */
+export type KnownFiles = Map<string, Partial<StoredFeed> & { version: string }>;
+
 const CONCURRENT_READS = 16;
 /** `file` may have any other extension, such as that of feed.php. */
 const ASSET_EXTENSION =
   /^\.(css|[cm]?js|map|wasm|webmanifest|vtt|srt|csv|pdf|epub|docx?|xlsx?|pptx?|zip|tar|t?gz|br|bz2|xz|zst|7z|rar|exe|msi|dmg|apk|deb|rpm|iso)$/i;
 
-/** Holds published files: the output directory, or a bucket. It is all the state that rssgen has. */
+/** Holds published files: the output directory, or a bucket. It is the only record of what is live. */
 export abstract class Store {
   /** Every file that was there when the run began. */
   readonly paths: readonly string[];
   #byDirectory: Map<string, string[]> | undefined;
   readonly #markers = new Map<string, Promise<OwnershipMarker | undefined>>();
   readonly #feeds = new Map<string, Promise<StoredFeed | undefined>>();
+  #known: KnownFiles | undefined;
   readonly #limit = pLimit(CONCURRENT_READS);
 
   protected constructor(paths: readonly string[]) {
@@ -49,6 +53,8 @@ export abstract class Store {
   abstract remove(path: string): Promise<void>;
   /** In milliseconds. */
   abstract modifiedAt(path: string): number | undefined;
+  /** Changes whenever the file does. */
+  abstract versionOf(path: string): string | undefined;
   /** The path as a message should name it. */
   abstract describe(path: string): string;
   /** Enough of a file's start to hold a marker. */
@@ -74,21 +80,52 @@ export abstract class Store {
 
   /** For a feed file that this run does not write. */
   readFeed(path: string): Promise<StoredFeed | undefined> {
-    const feed =
-      this.#feeds.get(path) ??
-      this.read(path).then(
-        (bytes) =>
-          bytes && { marker: readMarker(bytes, path), summary: summarizeFeed(path, parseFeedFile(bytes)) },
-      );
+    const feed = this.#feeds.get(path) ?? this.#readFeed(path);
     this.#feeds.set(path, feed);
     return feed;
   }
 
+  /** Saves reading the files again that an earlier run wrote or read. */
+  useKnownFiles(known: KnownFiles): void {
+    const existing = new Set(this.paths);
+    for (const path of known.keys()) if (!existing.has(path)) known.delete(path);
+    this.#known = known;
+  }
+
+  remember(path: string, { marker, summary }: Partial<StoredFeed>): void {
+    const version = this.#known && this.versionOf(path);
+    if (version !== undefined) this.#known?.set(path, { version, marker, summary });
+  }
+
+  #recall(path: string): Partial<StoredFeed> | undefined {
+    const known = this.#known?.get(path);
+    return known && known.version === this.versionOf(path) ? known : undefined;
+  }
+
+  async #readFeed(path: string): Promise<StoredFeed | undefined> {
+    const { marker, summary } = this.#recall(path) ?? {};
+    if (summary) return { marker, summary };
+    const bytes = await this.read(path);
+    const feed = bytes && {
+      marker: readMarker(bytes, path),
+      summary: summarizeFeed(path, parseFeedFile(bytes)),
+    };
+    if (feed) this.remember(path, feed);
+    return feed;
+  }
+
   #marker(path: string): Promise<OwnershipMarker | undefined> {
-    const marker =
-      this.#markers.get(path) ??
-      this.#limit(() => this.readHead(path)).then((head) => head && readMarker(head, path));
+    const marker = this.#markers.get(path) ?? this.#readMarker(path);
     this.#markers.set(path, marker);
+    return marker;
+  }
+
+  async #readMarker(path: string): Promise<OwnershipMarker | undefined> {
+    const known = this.#recall(path);
+    if (known) return known.marker;
+    const head = await this.#limit(() => this.readHead(path));
+    const marker = head && readMarker(head, path);
+    if (head) this.remember(path, { marker });
     return marker;
   }
 }

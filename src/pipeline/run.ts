@@ -6,10 +6,12 @@ import { NotStarted, UserError } from '../errors/user-error.ts';
 import { lockOutput } from '../output/lock.ts';
 import { sendHeartbeat } from '../publish/heartbeat.ts';
 import { assembleReport, type RunResult, startupFailure } from './assemble-report.ts';
+import { cacheFileOf, loadCache, saveCache } from './cache/cache-file.ts';
 import { failedFeed } from './feed/result.ts';
 import { isDryRun, planRun, type RunOptions, type RunPlan } from './plan.ts';
 import type { Report } from './report.ts';
 import { restoreLiveFeeds } from './restore.ts';
+import type { Resources } from './stage.ts';
 import { runStages } from './stages.ts';
 
 /** Builds once, and leaves nothing open. */
@@ -19,7 +21,11 @@ export async function buildOnce(options: RunOptions): Promise<Report> {
   let report: Report;
   try {
     settings = loadSettings(options);
-    report = await runPlan(planRun(settings, options), options, databases);
+    const plan = planRun(settings, options);
+    const cacheFile = options.cache === false || isDryRun(options) ? undefined : cacheFileOf(settings);
+    const cache = cacheFile === undefined ? undefined : loadCache(cacheFile);
+    report = assembleReport(await runPlan(plan, options, { databases, cache }), plan, options);
+    if (cacheFile !== undefined && cache) saveCache(cacheFile, cache);
   } catch (error) {
     report = startupFailure(error, options.verbose);
   }
@@ -39,7 +45,7 @@ export async function withHeartbeat(
 }
 
 /** Every command builds through here. It never prints or exits, and throws only `NotStarted`. */
-export async function runPlan(plan: RunPlan, options: RunOptions, databases: Databases): Promise<Report> {
+export async function runPlan(plan: RunPlan, options: RunOptions, resources: Resources): Promise<RunResult> {
   const { outDirectory, lockTimeout } = plan.project.settings;
   const controller = new AbortController();
   const { signal } = controller;
@@ -62,7 +68,7 @@ export async function runPlan(plan: RunPlan, options: RunOptions, databases: Dat
       });
       if (options.restore) await restoreLiveFeeds(plan.project, signal);
     }
-    result = await runStages(plan, { ...options, signal }, databases);
+    result = await runStages(plan, { ...options, signal }, resources);
   } catch (error) {
     if (error instanceof NotStarted) throw error;
     result = {
@@ -74,5 +80,5 @@ export async function runPlan(plan: RunPlan, options: RunOptions, databases: Dat
     options.signal?.removeEventListener('abort', abort);
     unlock?.();
   }
-  return assembleReport(signal.aborted ? { ...result, errors: [signal.reason] } : result, plan, options);
+  return signal.aborted ? { ...result, errors: [signal.reason] } : result;
 }

@@ -1,8 +1,19 @@
+import type { Databases } from '../database/databases.ts';
 import type { Diagnostic } from '../errors/diagnostic.ts';
+import type { KnownFiles } from '../output/store.ts';
+import type { BuildCache } from './cache/build-cache.ts';
 import type { RunOptions } from './plan.ts';
 
 /** The options of a run that has started. Its signal also aborts if the run loses its lock. */
 export type StageOptions = RunOptions & { signal: AbortSignal };
+
+/** What may outlive one run. */
+export interface Resources {
+  databases: Databases;
+  cache?: BuildCache;
+  /** What earlier runs of this process learned about each store's files. */
+  knownFiles?: Record<'directory' | 'bucket', KnownFiles>;
+}
 
 /** What one of the stages after the feeds did. A stage that fails reports the part that it finished. */
 export interface StageResult {

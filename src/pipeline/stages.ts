@@ -1,17 +1,16 @@
 import type { Environment } from '../config/env-file.ts';
-import type { Databases } from '../database/databases.ts';
 import { OutputDirectory } from '../output/output-directory.ts';
 import type { Store } from '../output/store.ts';
 import { Bucket } from '../publish/bucket.ts';
 import type { Target } from '../publish/target.ts';
 import type { RunResult } from './assemble-report.ts';
 import { buildFeeds } from './feed/build-feed.ts';
-import type { FeedResult } from './feed/result.ts';
+import { type FeedResult, succeeded } from './feed/result.ts';
 import { feedDirectories, OutputPaths } from './output-paths.ts';
 import { pingChanged } from './ping.ts';
 import { isDryRun, type RunPlan } from './plan.ts';
 import { findObsolete, findOrphans, type PruneScope, removeFiles } from './prune.ts';
-import { runStage, type StageOptions, type StageResult } from './stage.ts';
+import { type Resources, runStage, type StageOptions, type StageResult } from './stage.ts';
 import { uploadFeeds } from './upload.ts';
 import { writeSite } from './write-site.ts';
 
@@ -19,31 +18,35 @@ import { writeSite } from './write-site.ts';
 export async function runStages(
   plan: RunPlan,
   options: StageOptions,
-  databases: Databases,
+  resources: Resources,
 ): Promise<RunResult> {
   const { project, target } = plan;
-  const directory = new OutputDirectory(project.settings.outDirectory, feedDirectories(project.entries));
+  const { settings, entries } = project;
+  const { signal } = options;
+  const directory = new OutputDirectory(settings.outDirectory, feedDirectories(entries));
   if (!isDryRun(options)) directory.removeTemporaryFiles();
   // An unreachable bucket fails the run, but the directory is still built.
-  const { bucket, errors } = await openBucket(target, project.settings.environment, options.signal);
+  const { bucket, errors } = await openBucket(target, settings.environment, signal);
+  resources.cache?.keepOnly(entries);
+  if (resources.knownFiles) {
+    directory.useKnownFiles(resources.knownFiles.directory);
+    bucket?.useKnownFiles(resources.knownFiles.bucket);
+  }
   try {
-    const outputs = { directory, bucket, paths: new OutputPaths(project.entries) };
+    const outputs = { directory, bucket, paths: new OutputPaths(entries) };
     const scope = { project, outputPaths: outputs.paths, isPartial: Boolean(options.names?.length) };
-    const built = await buildFeeds(plan.entries, { settings: project.settings, databases, outputs, options });
-    const local = await finishStore(directory, built, scope, options);
-
+    const built = await buildFeeds(plan.entries, { ...resources, settings, outputs, options });
     const upload = bucket && (await uploadFeeds(built, { directory, bucket }, options));
     const feeds = upload?.feeds ?? built;
-    // The home page is uploaded after the feeds that it links to.
-    const remote = bucket && (await finishStore(bucket, feeds, scope, options));
 
+    // The hubs are told as soon as the feeds are live, and do not wait for the home page.
     const live = target ? (upload?.paths ?? []) : changedPaths(feeds);
-    const ping = await runStage(options.signal, async () => ({
-      diagnostics:
-        options.ping && !isDryRun(options) ? await pingChanged(feeds, live, project, options.signal) : [],
+    const pinging = runStage(signal, async () => ({
+      diagnostics: options.ping && !isDryRun(options) ? await pingChanged(feeds, live, project, signal) : [],
     }));
-
-    const orphans = await runStage(options.signal, async () => ({
+    const local = await finishStore(directory, built, scope, options);
+    const remote = bucket && (await finishStore(bucket, feeds, scope, options));
+    const orphans = await runStage(signal, async () => ({
       diagnostics: options.check ? await findOrphans(directory, feeds, scope) : [],
     }));
 
@@ -52,7 +55,7 @@ export async function runStages(
       local.site,
       local.pruning,
       ...(remote ? [remote.site, remote.pruning] : []),
-      ping,
+      await pinging,
     ];
     return {
       feeds,
@@ -89,7 +92,12 @@ async function finishStore(
   scope: PruneScope,
   options: StageOptions,
 ): Promise<Record<'site' | 'pruning', StageResult>> {
-  const site = await runStage(options.signal, () => writeSite(store, feeds, scope.project, options));
+  const site = await runStage(options.signal, () => {
+    for (const file of feeds.filter(succeeded).flatMap(({ files }) => files)) {
+      store.remember(file.marker.path, file);
+    }
+    return writeSite(store, feeds, scope.project, options);
+  });
   const pruning = await runStage(options.signal, async () => {
     if (!options.prune || site.errors.length > 0) return {};
     const obsolete = (await findObsolete(store, feeds, scope)).map(({ path }) => path);

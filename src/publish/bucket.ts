@@ -44,6 +44,10 @@ export class Bucket extends Store {
     return this.#target.url + path;
   }
 
+  versionOf(path: string): string | undefined {
+    return this.#listed.get(path)?.etag?.replaceAll('"', '');
+  }
+
   modifiedAt(path: string): number | undefined {
     return this.#listed.get(path)?.modified;
   }
@@ -54,19 +58,18 @@ export class Bucket extends Store {
 
   /** An object with the right bytes and the wrong headers differs too. */
   async compare({ path, body, mediaType }: Document): Promise<Comparison> {
-    const listed = this.#listed.get(path);
-    if (!listed) return { same: false };
+    if (!this.#listed.has(path)) return { same: false };
     // Under KMS encryption an ETag is no MD5, so one that differs proves nothing: then the bytes decide.
     const found =
-      listed.etag?.replaceAll('"', '') === createHash('md5').update(body).digest('hex')
+      this.versionOf(path) === createHash('md5').update(body).digest('hex')
         ? await this.#objects.head(path).then((headers) => headers && { ...headers, body })
         : await this.#objects.get(path);
     const same = found?.body.equals(body) === true && (await this.#hasRightHeaders(found, mediaType));
     return { same, previous: found?.body };
   }
 
-  write(document: Document): Promise<void> {
-    return this.#objects.put(document);
+  async write(document: Document): Promise<void> {
+    this.#listed.set(document.path, { etag: await this.#objects.put(document), size: document.body.length });
   }
 
   remove(path: string): Promise<void> {

@@ -53,7 +53,8 @@ export class S3Objects {
     });
   }
 
-  async put({ path, body, mediaType }: Document): Promise<void> {
+  /** Returns the new ETag. */
+  async put({ path, body, mediaType }: Document): Promise<string | undefined> {
     const object = {
       Body: body,
       ContentType: contentType(mediaType),
@@ -62,9 +63,10 @@ export class S3Objects {
       // Object Lock requires a checksum, and this is the one that every service accepts.
       ContentMD5: createHash('md5').update(body).digest('base64'),
     };
-    await this.#request('upload', path, (key, options) =>
+    const stored = await this.#request('upload', path, (key, options) =>
       this.#client.send(new s3.PutObjectCommand({ ...key, ...object }), options),
     );
+    return stored?.ETag;
   }
 
   /** One by one: deleting many at once needs a checksum that R2 and B2 refuse. */

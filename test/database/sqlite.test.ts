@@ -68,3 +68,10 @@ test('text with a NUL is not read as UTF-16, and a guid made from it is unchange
     'AB',
   ]);
 });
+
+test('a query that stops at limit leaves no lock, though its process stays for the next run', async () => {
+  const project = Project.withNews({ limit: 1, query: 'select * from posts' });
+  const run = project.start(['cron', '--json', '--schedule', '0 0 29 2 *']);
+  await run.afterReports(1);
+  expect(() => project.sql('pragma busy_timeout = 0; delete from posts')).not.toThrow();
+});

@@ -1,44 +1,14 @@
 import { spawn } from 'node:child_process';
-import crypto from 'node:crypto';
 import { once } from 'node:events';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import S3rver from '@20minutes/s3rver';
-import { freePort } from './servers.js';
 import { afterThisTest, eventually } from './machine.ts';
-
-// s3rver makes its page tokens with DES, which OpenSSL 3 lacks. Triple DES with one key is the same cipher.
-for (const name of ['createCipheriv', 'createDecipheriv']) {
-  const original = crypto[name];
-  crypto[name] = (cipher, key, ...rest) =>
-    cipher === 'des'
-      ? original('des-ede3-cbc', Buffer.concat([key, key, key]), ...rest)
-      : original(cipher, key, ...rest);
-}
-
-/** The SDK signs a listing as `/bucket/`, and s3rver verifies `/bucket` unless the request has a truthy key. */
-function signTrailingSlash(context, next) {
-  let params;
-  if (/^\/[^/]+\/$/.test(context.path) && context.method === 'GET') {
-    Object.defineProperty(context, 'params', {
-      get: () => params && Object.assign(params, { key: new String('') }),
-      set: (value) => (params = value),
-    });
-  }
-  return next();
-}
+import { startS3rver } from './s3rver.js';
+import { freePort } from './servers.js';
 
 async function s3rver(directory) {
-  const server = new S3rver({
-    address: '127.0.0.1',
-    port: 0,
-    silent: true,
-    directory,
-    configureBuckets: [{ name: 'site' }],
-  });
-  server.middleware.unshift(signTrailingSlash);
-  const { port } = await server.run();
-  afterThisTest(() => (server.httpServer.closeAllConnections(), server.close()));
+  const { port, close } = await startS3rver(directory);
+  afterThisTest(close);
   return port;
 }
 

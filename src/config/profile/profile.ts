@@ -4,6 +4,7 @@ import type { Diagnostic } from '../../errors/diagnostic.ts';
 import { FORMAT_NAMES, type FormatName } from '../../formats/formats.ts';
 import { foldPath } from '../../text/names.ts';
 import { resolveSource, type Source } from '../connection/source.ts';
+import { readCronExpression } from '../schedule.ts';
 import { type ItemKeys, type ProfileKeys, profileSchema } from '../schema.ts';
 import type { Settings } from '../settings.ts';
 import { checkTimezone } from '../timezone.ts';
@@ -33,6 +34,10 @@ export interface Profile {
   source: Source;
   query: Query;
   timeout: number;
+  /** A cron expression. */
+  schedule?: string;
+  /** A PostgreSQL notification channel. */
+  listen?: string;
   timezone: string;
   dateOrder?: 'mdy' | 'dmy';
   item: ItemKeys;
@@ -77,6 +82,7 @@ export function loadProfile({ name, path, inputs, diagnostics }: ProfileNotes, s
   const { directory, environment, baseUrl } = settings;
   const source = resolveSource(keys.database, { origins, directory, environment, diagnostics });
   if ('path' in source) inputs.push(source.path);
+  else if (source.passwordFile !== undefined) inputs.push(source.passwordFile);
 
   const formats = FORMAT_NAMES.filter((format) => (keys.formats ?? ['rss']).includes(format));
   const profile: Profile = {
@@ -87,6 +93,10 @@ export function loadProfile({ name, path, inputs, diagnostics }: ProfileNotes, s
     source,
     query: resolveQuery(keys, origins, inputs, diagnostics),
     timeout: keys.timeout ?? 30,
+    schedule: keys.schedule?.trim()
+      ? readCronExpression({ text: keys.schedule, location: origins.locationOf('schedule') })
+      : undefined,
+    listen: readChannel(keys.listen, source, origins),
     timezone: checkTimezone(optionalText(keys.timezone) ?? 'UTC', origins.locationOf('timezone')),
     dateOrder: keys.dateOrder,
     item: keys.item ?? {},
@@ -118,6 +128,20 @@ export function loadProfile({ name, path, inputs, diagnostics }: ProfileNotes, s
 /** The files that a profile writes whatever its rows are. */
 export function fixedPaths({ paths, formats, split }: Profile): string[] {
   return split?.combined === false ? [] : formats.map((format) => feedPath(paths, format));
+}
+
+function readChannel(text: string | undefined, { engine }: Source, origins: Origins): string | undefined {
+  const channel = optionalText(text);
+  if (channel === undefined) return undefined;
+  if (engine !== 'postgres') {
+    throw origins.error(
+      'listen',
+      'listen works only with PostgreSQL.',
+      'To poll this database instead, give the profile a schedule, such as "*/5 * * * * *" for every 5 seconds.',
+    );
+  }
+  if (Buffer.byteLength(channel) <= 63) return channel;
+  throw origins.error('listen', 'A channel’s name can have at most 63 bytes.', 'Shorten it.');
 }
 
 function resolveSplit(split: ProfileKeys['split'], origins: Origins): Split | undefined {

@@ -41,7 +41,7 @@ export class SqliteCursor {
       this.#statement.setReadBigInts(true);
       this.#rows = this.#statement.iterate(...parameters);
     } catch (error) {
-      this.close();
+      this.#database.close();
       throw error;
     }
   }
@@ -59,13 +59,15 @@ export class SqliteCursor {
   }
 
   close(): void {
+    // An unfinished statement would keep its read lock, even after the database is closed.
+    this.#rows.return?.();
     this.#database.close();
   }
 
   /**
    * The binding cuts text at a NUL, so such text is fetched as bytes, tagged with its type.
-   * Unlike MariaDB, SQLite keeps a
-   * subquery's order under a plain SELECT; the OFFSET stops it from computing each value several times.
+   * Unlike MariaDB, SQLite keeps a subquery's
+   * order under a plain SELECT; the OFFSET stops it from computing each value several times.
    */
   #prepareKeepingNul(query: string): StatementSyncInstance | undefined {
     if (propertyOf(this.#database.prepare('PRAGMA encoding').get(), 'encoding') !== 'UTF-8') return undefined;

@@ -1,24 +1,20 @@
 import { databaseKey } from '../../config/connection/source.ts';
 import type { ProfileEntry } from '../../config/project.ts';
 import type { Settings } from '../../config/settings.ts';
-import type { Databases } from '../../database/databases.ts';
 import { diagnostic, type Diagnostic, withoutIgnored } from '../../errors/diagnostic.ts';
 import { displayPath } from '../../errors/file-error.ts';
 import { withLocation } from '../../errors/user-error.ts';
-import type { StageOptions } from '../stage.ts';
-import { collect, readRows } from './collect.ts';
+import type { Resources, StageOptions } from '../stage.ts';
 import { guardCollection, reviewError } from './guards.ts';
-import { inspect } from './inspect.ts';
 import { countLiveItems } from './live-feed.ts';
 import { checkEmptied, checkFileSizes, explainNoRows } from './notices.ts';
 import type { Outputs } from './outputs.ts';
+import { prepareFeed } from './prepare.ts';
 import { FeedQueue, type Slot } from './queue.ts';
 import { failedFeed, type FeedResult } from './result.ts';
-import { writeFiles } from './write-files.ts';
 
-export interface BuildContext {
+export interface BuildContext extends Resources {
   settings: Settings;
-  databases: Databases;
   outputs: Outputs;
   options: StageOptions;
 }
@@ -67,16 +63,16 @@ async function buildFeed(entry: ProfileEntry, context: BuildContext, slot: Slot)
       result.errors.push(reviewError(profile));
     }
     signal.throwIfAborted();
-    const collection = await collect(profile, readRows(profile, databases, slot, signal), signal);
-    const items = collection.items.length;
-    report(collection.diagnostics);
-    if (collection.rows === 0) report([await explainNoRows(profile, databases, options)]);
-    if (options.check) result.inspection = inspect(collection);
+    const prepared = await prepareFeed(profile, context, slot);
+    const { items, rows, held, nextDue, diagnostics } = prepared.collected;
+    Object.assign(result, { nextDue, inspection: prepared.inspection });
+    report(diagnostics);
+    if (rows === 0) report([await explainNoRows(profile, databases, options)]);
     guardCollection(profile, items, result.diagnostics, options.strict);
 
-    const { files, previousItems } = await writeFiles(profile, collection, context);
+    const { files, previousItems } = await prepared.write();
     report([...checkFileSizes(files), ...checkEmptied(profile, items, previousItems, options)]);
-    Object.assign(result, { profile, items, previousItems, held: collection.held, files });
+    Object.assign(result, { profile, items, previousItems, held, files });
   } catch (error) {
     result.errors.push(error === signal.reason ? error : withLocation(error, location));
     if (profile && !signal.aborted) {

@@ -1,5 +1,4 @@
 import { posix } from 'node:path';
-import { feedPath } from '../../config/profile/feed-paths.ts';
 import type { Profile } from '../../config/profile/profile.ts';
 import { type FormatName, parseFeedFile } from '../../formats/formats.ts';
 import { stillProduces } from '../output-paths.ts';
@@ -14,15 +13,16 @@ export interface EmptiedSection {
   hasItems: boolean;
 }
 
+/** `current` are the paths that the rows still give. */
 export async function findEmptiedSections(
   profile: Profile,
-  slugs: readonly string[],
+  current: readonly string[],
   outputs: Outputs,
-  live: LiveFeed,
+  live?: LiveFeed,
 ): Promise<EmptiedSection[]> {
   const { formats, split, paths } = profile;
   if (!split) return [];
-  const known = new Set(slugs.flatMap((slug) => formats.map((format) => feedPath(paths, format, slug))));
+  const known = new Set(current);
   const emptied: EmptiedSection[] = [];
   for (const store of liveStores(outputs)) {
     for (const marker of await store.markers(store.pathsIn(paths.stem).filter((path) => !known.has(path)))) {
@@ -32,7 +32,7 @@ export async function findEmptiedSections(
       const bytes = isOwn ? await store.read(marker.path) : undefined;
       if (!bytes || !format) continue;
       const { title, entries } = parseFeedFile(bytes);
-      live.addSection(format, () => entries, store.modifiedAt(marker.path));
+      live?.addSection(format, () => entries, store.modifiedAt(marker.path));
       emptied.push({ format, slug, title, hasItems: entries.length > 0 });
       known.add(marker.path);
     }

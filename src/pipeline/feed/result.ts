@@ -22,6 +22,8 @@ export interface FeedResult {
   /** Missing if there was no live feed. */
   previousItems?: number;
   held: number;
+  /** When the same rows would give another result. */
+  nextDue?: number;
   durationMs: number;
   files: BuiltFile[];
   diagnostics: Diagnostic[];

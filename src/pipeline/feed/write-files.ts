@@ -1,3 +1,4 @@
+import { feedPath } from '../../config/profile/feed-paths.ts';
 import type { Profile } from '../../config/profile/profile.ts';
 import { LIMITS } from '../../errors/limits.ts';
 import type { ParsedItem } from '../../formats/feed-model.ts';
@@ -19,10 +20,12 @@ import { guardClock, guardSections } from './guards.ts';
 import { LiveFeed } from './live-feed.ts';
 import type { Outputs } from './outputs.ts';
 import { planFiles, type PlannedFile } from './plan-files.ts';
-import type { BuiltFile } from './result.ts';
+import type { BuiltFile, FeedResult } from './result.ts';
 
 const MAX_GROUP_FILES = 16;
 const MAX_GROUP_ITEMS = 5000;
+
+export type WrittenFeed = Pick<FeedResult, 'files' | 'previousItems'>;
 
 type Destination = Outputs & { staging: Staging; live: LiveFeed };
 
@@ -31,14 +34,12 @@ export async function writeFiles(
   profile: Profile,
   collection: Collection,
   { settings, outputs, options }: BuildContext,
-): Promise<{ files: BuiltFile[]; previousItems?: number }> {
+): Promise<WrittenFeed> {
   const live = new LiveFeed(profile);
-  const emptied = await findEmptiedSections(
-    profile,
-    collection.sections.map(({ slug }) => slug),
-    outputs,
-    live,
+  const current = collection.sections.flatMap(({ slug }) =>
+    profile.formats.map((format) => feedPath(profile.paths, format, slug)),
   );
+  const emptied = await findEmptiedSections(profile, current, outputs, live);
   guardSections(profile, collection, emptied);
   // Without --prune, a split value that has lost its rows keeps an empty feed, so subscribers get no 404.
   const planned = planFiles(profile, collection, options.prune ? [] : emptied, settings);

@@ -1,0 +1,38 @@
+import { createRequire } from 'node:module';
+import type * as Cron from 'node-cron';
+import { quote, UserError } from '../errors/user-error.ts';
+import type { Setting } from './setting-values.ts';
+import type { Settings } from './settings.ts';
+import { checkTimezone } from './timezone.ts';
+
+export interface Schedule {
+  expression: string;
+  timezone: string;
+}
+
+export function resolveSchedule({ schedule, scheduleTimezone }: Settings): Schedule {
+  return {
+    expression: schedule ? readCronExpression(schedule) : '*/15 * * * *',
+    timezone: checkTimezone(scheduleTimezone?.text ?? 'UTC', scheduleTimezone?.location),
+  };
+}
+
+export function readCronExpression({ text, location }: Setting): string {
+  // Loaded here, so that a build pays for it only if a profile has a schedule.
+  const { validateDetailed } = createRequire(import.meta.url)('node-cron') as typeof Cron;
+  const expression = text.trim().replace(/\s+/g, ' ');
+  const [fault] = cronAlternatives(expression).flatMap((each) => validateDetailed(each).errors);
+  if (!fault) return expression;
+  throw new UserError(`The schedule ${quote(expression)} cannot be used: ${fault.message}.`, {
+    location,
+    hint: 'Use five cron fields, or six with seconds first, in quotes: "*/15 * * * *" is every 15 minutes.',
+  });
+}
+
+/** In a crontab, a day of the month and a day of the week mean either one. To node-cron they mean both. */
+export function cronAlternatives(expression: string): string[] {
+  const fields = expression.split(' ');
+  const days = [fields.length - 3, fields.length - 1];
+  if (fields.length < 5 || days.some((at) => /^[*?]/.test(fields[at] ?? ''))) return [expression];
+  return days.map((at) => fields.with(at, '*').join(' '));
+}

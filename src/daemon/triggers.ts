@@ -1,0 +1,118 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { ProfileEntry } from '../config/project.ts';
+import { resolveSchedule, type Schedule } from '../config/schedule.ts';
+import type { FeedResult } from '../pipeline/feed/result.ts';
+import type { RunPlan } from '../pipeline/plan.ts';
+import { watchClock } from './clock.ts';
+import { DueTimer } from './due-timer.ts';
+import type { InputSnapshot } from './input-snapshot.ts';
+import { type ListenerEvents, Listeners } from './listeners.ts';
+import { Schedules } from './schedule.ts';
+import { Watcher } from './watcher.ts';
+
+export interface TriggerEvents {
+  onSchedule: (schedule: Schedule) => void;
+  onClockStep: (seconds: number) => void;
+  onListenStatus: ListenerEvents['onStatus'];
+  onWatchError: (error: unknown) => void;
+}
+
+/** Collects the reasons to build: schedules, notifications, held rows, file events and clock steps. */
+export class Triggers {
+  #isTickDue = true;
+  #hasFileEvent = false;
+  readonly #names = new Set<string>();
+  #wake = (): void => undefined;
+
+  readonly #events: TriggerEvents;
+  readonly #schedules: Schedules;
+  readonly #listeners: Listeners;
+  readonly #dueTimer: DueTimer;
+  readonly #stopWatchingClock: () => void;
+  #watcher: Watcher | undefined;
+  #entries: readonly ProfileEntry[] = [];
+  #schedule: Schedule | undefined;
+
+  constructor(events: TriggerEvents, signal: AbortSignal) {
+    this.#events = events;
+    this.#listeners = new Listeners({ onChange: this.#request, onStatus: events.onListenStatus });
+    this.#dueTimer = new DueTimer(this.#request);
+    this.#schedules = new Schedules((expression) => {
+      this.#isTickDue ||= expression === this.#schedule?.expression;
+      this.#request(
+        this.#entries.flatMap(({ name, profile }) => (profile?.schedule === expression ? name : [])),
+      );
+    });
+    this.#stopWatchingClock = watchClock((seconds) => {
+      events.onClockStep(seconds);
+      this.#schedules.stop();
+      this.#startSchedules();
+      this.#isTickDue = true;
+      this.#wake();
+    });
+    signal.addEventListener('abort', () => {
+      this.#wake();
+    });
+  }
+
+  async watchFiles(poll: boolean): Promise<void> {
+    const { Watcher } = await import('./watcher.ts');
+    const onChange = (): void => {
+      this.#hasFileEvent = true;
+      this.#wake();
+    };
+    this.#watcher = new Watcher(poll, { onChange, onError: this.#events.onWatchError });
+  }
+
+  /** Waits for a trigger, or for the signal. */
+  async next(): Promise<{ isTick: boolean; hasNames: boolean }> {
+    if (!this.#isTickDue && !this.#hasFileEvent && this.#names.size === 0) {
+      await new Promise<void>((wake) => (this.#wake = wake));
+    }
+    const isTick = this.#isTickDue;
+    this.#isTickDue = this.#hasFileEvent = false;
+    return { isTick, hasNames: this.#names.size > 0 };
+  }
+
+  /** The feeds that have asked to be built since the last call. */
+  takeNames(): string[] {
+    const names = [...this.#names];
+    this.#names.clear();
+    return names;
+  }
+
+  async followPlan({ project, entries }: RunPlan): Promise<void> {
+    if (entries === this.#entries) return;
+    const schedule = resolveSchedule(project.settings);
+    if (!isDeepStrictEqual(schedule, this.#schedule)) this.#events.onSchedule(schedule);
+    [this.#schedule, this.#entries] = [schedule, entries];
+    this.#startSchedules();
+    await this.#listeners.follow(entries);
+  }
+
+  followFeeds(feeds: readonly FeedResult[]): void {
+    this.#dueTimer.update(feeds);
+  }
+
+  async followFiles(inputs: InputSnapshot): Promise<void> {
+    await this.#watcher?.follow(inputs);
+  }
+
+  async stop(): Promise<void> {
+    this.#stopWatchingClock();
+    this.#schedules.stop();
+    this.#dueTimer.stop();
+    await Promise.all([this.#listeners.stop(), this.#watcher?.close()]);
+  }
+
+  #startSchedules(): void {
+    if (!this.#schedule) return;
+    const own = this.#entries.flatMap(({ profile }) => profile?.schedule ?? []);
+    this.#schedules.follow([this.#schedule.expression, ...own], this.#schedule.timezone);
+  }
+
+  readonly #request = (names: Iterable<string>): void => {
+    for (const name of names) this.#names.add(name);
+    this.#wake();
+  };
+}

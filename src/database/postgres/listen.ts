@@ -1,0 +1,62 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import pg from 'pg';
+import type { ServerSource } from '../../config/connection/source.ts';
+import { messageOf, UserError } from '../../errors/user-error.ts';
+import { Deadline } from '../deadline.ts';
+import { describeSource } from '../network/server-error.ts';
+import { postgresClientFactory } from './connect.ts';
+
+/** A connection that a firewall has dropped stays silent, so it is tested this often, and given this long to answer. */
+const PING_SECONDS = 5;
+
+export interface ListenOptions {
+  channels: readonly string[];
+  /** Seconds for connecting. */
+  timeout: number;
+  signal: AbortSignal;
+  /** No later commit will be missed. */
+  onListening: () => void;
+  onNotification: (channel: string) => void;
+}
+
+/** Holds one connection that listens on the channels. It always ends by throwing: when that is lost, or on abort. */
+export async function listenForNotifications(source: ServerSource, options: ListenOptions): Promise<never> {
+  const { channels, timeout, signal, onListening, onNotification } = options;
+  const connection = new AbortController();
+
+  const disconnect = (): void => {
+    connection.abort();
+  };
+  const lost = (cause: unknown): UserError =>
+    new UserError(`Cannot listen to ${describeSource(source)}: ${messageOf(cause)}.`, {
+      hint: 'LISTEN needs a direct or session-mode connection to the primary server.',
+    });
+  const within = <T>(seconds: number, work: Promise<T>): Promise<T> =>
+    new Deadline(seconds, signal, () => lost(`it did not answer within ${seconds} s`)).wait(work);
+
+  signal.addEventListener('abort', disconnect);
+  try {
+    signal.throwIfAborted();
+    const { client } = await within(timeout, postgresClientFactory(source)(connection.signal));
+    client.on('error', (error) => {
+      connection.abort(error);
+    });
+    client.on('notification', ({ channel }) => {
+      onNotification(channel);
+    });
+    await within(
+      timeout,
+      client.query(channels.map((channel) => `LISTEN ${pg.escapeIdentifier(channel)}`).join('; ')),
+    );
+    onListening();
+    for (;;) {
+      await sleep(PING_SECONDS * 1000, undefined, { signal: connection.signal });
+      await within(PING_SECONDS, client.query('SELECT 1'));
+    }
+  } catch (error) {
+    throw error instanceof UserError ? error : lost(connection.signal.reason ?? error);
+  } finally {
+    signal.removeEventListener('abort', disconnect);
+    disconnect();
+  }
+}

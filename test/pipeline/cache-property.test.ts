@@ -1,0 +1,170 @@
+import { jest } from '@jest/globals';
+import fc from 'fast-check';
+import { loadSettings } from '../../src/config/settings.ts';
+import { Databases } from '../../src/database/databases.ts';
+import { assembleReport } from '../../src/pipeline/assemble-report.ts';
+import { BuildCache } from '../../src/pipeline/cache/build-cache.ts';
+import { planRun } from '../../src/pipeline/plan.ts';
+import { runPlan } from '../../src/pipeline/run.ts';
+import { afterThisTest } from '../support/machine.ts';
+import { Project } from '../support/project.ts';
+
+const START = Date.UTC(2024, 0, 10);
+const DAY = 86_400_000;
+const FILES = ['news.rss', 'news.atom', 'news/a.rss', 'news/b.rss', 'index.html'];
+
+const day = fc.integer({ min: 0, max: 20 }).map((days) => `'2024-01-${String(days + 1).padStart(2, '0')}'`);
+const row = fc.tuple(
+  fc.integer({ min: 1, max: 4 }),
+  fc.constantFrom("'One'", "'1'", '1', "x'31'", 'null'),
+  fc.oneof(day, day, fc.constant("'2023-02-30'")),
+  fc.oneof(day, fc.constant('null')),
+  fc.constantFrom("'a'", "'b'", 'null'),
+);
+const keys = fc.record(
+  {
+    title: fc.constantFrom('A', '${TITLE}'),
+    limit: fc.integer({ min: 1, max: 3 }),
+    minItems: fc.constantFrom(0, 1),
+    future: fc.constant('include'),
+    timezone: fc.constant('Pacific/Auckland'),
+    formats: fc.constant(['rss', 'atom']),
+    split: fc.constantFrom('tag', { by: 'tag', combined: false }),
+    ignoreWarnings: fc.constant(['bad-date']),
+  },
+  { requiredKeys: [] },
+);
+const step = fc.oneof(
+  fc.tuple(fc.constant('nothing')),
+  fc.tuple(
+    fc.constant('sql'),
+    row.map((values) => `replace into posts values (${values})`),
+  ),
+  fc.tuple(
+    fc.constant('sql'),
+    fc
+      .constantFrom('id = 1', 'id > 2', "tag = 'a'", 'true')
+      .map((which) => `delete from posts where ${which}`),
+  ),
+  fc.tuple(fc.constant('profile'), keys),
+  fc.tuple(
+    fc.constant('settings'),
+    fc.constantFrom(
+      {},
+      { baseUrl: 'https://example.org/' },
+      { stylesheet: true },
+      { defaults: { language: 'de' } },
+    ),
+  ),
+  fc.tuple(fc.constant('env'), fc.constantFrom('B', 'C')),
+  fc.tuple(fc.constant('file'), fc.constantFrom(...FILES), fc.constantFrom('delete', 'edit', 'restore')),
+  fc.tuple(fc.constant('clock'), fc.integer({ min: -9, max: 12 })),
+  fc.tuple(fc.constant('options'), fc.record({ prune: fc.boolean(), strict: fc.boolean() })),
+);
+
+/** One project that is built into two directories: `cached` with the cache, and `fresh` without. */
+class Model {
+  project = new Project().sql('create table posts (id integer primary key, title, date, updated, tag)');
+  runOptions = {};
+  firstContents = new Map();
+
+  nothing() {}
+
+  sql(statement) {
+    this.project.sql(statement);
+  }
+
+  profile(given) {
+    this.project.profile('news', { query: 'select * from posts order by id', ...given });
+  }
+
+  settings(given) {
+    this.project.settings(given);
+  }
+
+  env(title) {
+    this.project.write('.env', `TITLE=${title}`);
+  }
+
+  file(file, action) {
+    for (const path of [`cached/${file}`, `fresh/${file}`]) {
+      if (action === 'restore' && this.firstContents.has(file)) {
+        this.project.write(path, this.firstContents.get(file));
+      }
+      if (!this.project.has(path)) continue;
+      if (action === 'delete') this.project.remove(path);
+      if (action === 'edit') this.project.write(path, this.project.read(path).replace('is new', 'is old'));
+    }
+  }
+
+  clock(days) {
+    jest.setSystemTime(START + days * DAY);
+  }
+
+  options(given) {
+    this.runOptions = given;
+  }
+
+  async build(out, resources) {
+    const options = {
+      config: this.project.path('rssgen.yaml'),
+      out: this.project.path(out),
+      ...this.runOptions,
+    };
+    const plan = planRun(loadSettings(options), options);
+    const report = JSON.stringify(assembleReport(await runPlan(plan, options, resources), plan, options));
+    const files = FILES.filter((file) => this.project.has(`${out}/${file}`)).map((file) => [
+      file,
+      this.project.read(`${out}/${file}`),
+    ]);
+    for (const [file, text] of files) if (!this.firstContents.has(file)) this.firstContents.set(file, text);
+    // The clock guard's message has the live file's time.
+    return { files, report: JSON.parse(report.replace(/"durationMs":\d+,|written at [^Z]*/g, '')) };
+  }
+}
+
+test('after any sequence of changes, a cached build gives the same bytes and report as a fresh one', async () => {
+  jest.useFakeTimers({
+    doNotFake: [
+      'setTimeout',
+      'clearTimeout',
+      'setInterval',
+      'clearInterval',
+      'setImmediate',
+      'nextTick',
+      'queueMicrotask',
+      'performance',
+      'hrtime',
+    ],
+  });
+  const databases = new Databases();
+  afterThisTest(() => (jest.useRealTimers(), databases.close()));
+  let [builds, stores] = [0, 0];
+
+  const property = fc.asyncProperty(
+    keys,
+    fc.array(row, { minLength: 2, maxLength: 4 }),
+    fc.array(step, { minLength: 8, maxLength: 14 }),
+    async (first, rows, steps) => {
+      const model = new Model();
+      for (const [name, given] of Object.entries({ clock: 0, settings: {}, env: 'B', profile: first })) {
+        model[name](given);
+      }
+      for (const values of rows) model.sql(`replace into posts values (${values})`);
+      let cache = new BuildCache();
+      const knownFiles = { directory: new Map(), bucket: new Map() };
+      for (const [name, ...given] of [['nothing'], ...steps]) {
+        model[name](...given);
+        const cached = await model.build('cached', { databases, cache, knownFiles });
+        expect(cached).toEqual(await model.build('fresh', { databases }));
+        builds += Number(cached.report.ok);
+        stores += Number(cache.isChanged);
+        // As between single runs.
+        cache = new BuildCache(JSON.parse(JSON.stringify([...cache.feeds])));
+      }
+    },
+  );
+  await fc.assert(property, { numRuns: 40, endOnFailure: true });
+  // The property would also hold if the cache were never used.
+  expect(builds - stores).toBeGreaterThan(50);
+});
