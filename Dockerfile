@@ -5,6 +5,7 @@ WORKDIR /app
 COPY package.json package-lock.json .npmrc ./
 RUN npm ci --ignore-scripts
 COPY tsconfig.json ./
+COPY bin bin
 COPY scripts scripts
 COPY src src
 # One library names TypeScript as an optional peer.

@@ -1,5 +1,4 @@
 #!/usr/bin/env node
-import { createRequire } from 'node:module';
+import { loadBundle } from './load-bundle.js';
 
-// An import would first scan the whole bundle for its exports.
-await createRequire(import.meta.url)('../dist/rssgen.cjs').main(process.argv);
+await loadBundle().exports.main(process.argv);

@@ -1,6 +1,8 @@
 // Bundles src/ into dist/. Node starts one CommonJS file much faster than the libraries' hundreds of modules.
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join, relative } from 'node:path';
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join, relative, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import ts from 'typescript';
@@ -30,6 +32,8 @@ const COMMON = {
   minifyWhitespace: true,
   minifySyntax: true,
   lineLimit: 200,
+  // Code that was loaded from a code cache cannot use import().
+  supported: { 'dynamic-import': false },
   define: {
     'import.meta.url': 'bundleUrl',
     // Without this, on Node 20 pg loads all of fetch to find out whether it runs on Cloudflare.
@@ -81,6 +85,20 @@ function writeLicenses({ inputs }) {
   write('dist/THIRD-PARTY-LICENSES.txt', notices.join(`\n${'-'.repeat(80)}\n\n`));
 }
 
+function writeCodeCache() {
+  const directory = mkdtempSync(join(tmpdir(), 'rssgen-build-'));
+  try {
+    // An empty environment, so that no RSSGEN_ variable points this build at a real project.
+    execFileSync(process.execPath, [resolve('scripts/code-cache.js')], {
+      cwd: directory,
+      env: {},
+      stdio: 'pipe',
+    });
+  } finally {
+    rmSync(directory, { recursive: true });
+  }
+}
+
 rmSync('dist', { recursive: true, force: true });
 const { metafile } = await build({
   ...COMMON,
@@ -94,6 +112,8 @@ await build({
   outfile: 'dist/sqlite-process.cjs',
 });
 write('dist/index.js', "import bundle from './rssgen.cjs';\n\nexport const { build } = bundle;\n");
+write('dist/import-module.cjs', 'module.exports = (url) => import(url);\n');
+writeCodeCache();
 writeTypes('src/index.ts');
 writeLicenses(metafile);
 await writeSchemas();

@@ -8,7 +8,7 @@ import { DueTimer } from './due-timer.ts';
 import type { InputSnapshot } from './input-snapshot.ts';
 import { type ListenerEvents, Listeners } from './listeners.ts';
 import { Schedules } from './schedule.ts';
-import { Watcher } from './watcher.ts';
+import type { Watcher } from './watcher.ts';
 
 export interface TriggerEvents {
   onSchedule: (schedule: Schedule) => void;

@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import { CompiledQuery, Kysely, type Dialect } from 'kysely';
+import { CompiledQuery, type Dialect, Kysely } from 'kysely';
 import type { ModuleSource } from '../config/connection/source.ts';
 import { withEnvironment } from '../config/with-environment.ts';
 import { displayPath, fileError } from '../errors/file-error.ts';
@@ -8,7 +9,7 @@ import { redact } from '../errors/redact.ts';
 import { messageOf, propertyOf, UserError } from '../errors/user-error.ts';
 import { Deadline } from './deadline.ts';
 import { queryDeadline } from './kysely-driver.ts';
-import { QueryError, type Batch, type ReadOptions } from './session.ts';
+import { type Batch, QueryError, type ReadOptions } from './session.ts';
 
 type Loaded = Kysely<unknown>;
 
@@ -74,10 +75,7 @@ async function importDialect(source: ModuleSource): Promise<Loaded> {
   try {
     // The query string makes a new instance: a dialect cannot be used again once Kysely has destroyed it.
     const url = `${pathToFileURL(source.path).href}?${(imports += 1)}`;
-    dialect = propertyOf(
-      await withEnvironment(source.environment, (): Promise<unknown> => import(url)),
-      'default',
-    );
+    dialect = propertyOf(await withEnvironment(source.environment, () => importModule(url)), 'default');
   } catch (error) {
     throw new UserError(`Cannot load the dialect ${file}: ${dialectMessage(error, source)}.`, {
       hint: 'Fix the module, and install the packages that it imports beside it.',
@@ -98,4 +96,9 @@ function dialectMessage(error: unknown, { environment }: ModuleSource): string {
     messageOf(error),
     names.map((name) => environment[name]),
   ).replace(/\.$/, '');
+}
+
+/** `import()`, from a file outside the bundle: code that was loaded from a code cache cannot use it. */
+function importModule(url: string): Promise<unknown> {
+  return (createRequire(import.meta.url)('#import-module') as (url: string) => Promise<unknown>)(url);
 }

@@ -34,7 +34,7 @@ export class TextChecker {
       const column = soleColumn(reader.binding.fields[field] ?? []);
       const value = column === undefined ? undefined : reader.row[column];
       const text = field === 'author' ? item.authors[0]?.name : item[field];
-      const garbled = text !== undefined && /[Â-ð]/.test(text) && MOJIBAKE.exec(text);
+      const garbled = text !== undefined && /[\xc2-\xf0]/.test(text) && MOJIBAKE.exec(text);
       if (garbled) {
         const fix =
           "MySQL: convert(binary convert(COLUMN using latin1) using utf8mb4); PostgreSQL: convert_from(convert_to(COLUMN, 'WIN1252'), 'UTF8')";

@@ -1,7 +1,7 @@
 import type { Environment } from '../config/env-file.ts';
 import { OutputDirectory } from '../output/output-directory.ts';
 import type { Store } from '../output/store.ts';
-import { Bucket } from '../publish/bucket.ts';
+import type { Bucket } from '../publish/bucket.ts';
 import type { Target } from '../publish/target.ts';
 import type { RunResult } from './assemble-report.ts';
 import { buildFeeds } from './feed/build-feed.ts';

@@ -1,6 +1,7 @@
 export function parseUrl(text: string, base?: string): URL | undefined {
   try {
-    return new URL(text, base);
+    // The base would be parsed even where it is not needed.
+    return text.startsWith('https://') ? new URL(text) : new URL(text, base);
   } catch {
     return undefined;
   }

@@ -1,5 +1,7 @@
 import { statSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { describeOn, embedded, SERVERS, TEST_ENGINES } from '../support/engines.ts';
+import { ROOT } from '../support/machine.ts';
 import { BIN, Project } from '../support/project.ts';
 import { freePort } from '../support/servers.js';
 
@@ -213,4 +215,16 @@ test('a run that misses the project by a directory is told where it is', async (
     status: 2,
     stderr: expect.stringContaining('--config rssgen.yaml'),
   });
+});
+
+test('a plain build uses the code cache, and loads no library that it does not need', async () => {
+  const script = `import { createRequire } from 'node:module';
+    import { loadBundle } from ${JSON.stringify(join(ROOT, 'bin/load-bundle.js'))};
+    const { exports, script } = loadBundle();
+    const { ok } = await exports.build();
+    console.log(ok, script.cachedDataRejected, Object.keys(createRequire(import.meta.url).cache));`;
+  const { stdout } = await Project.withNews()
+    .write('script.mjs', script)
+    .run(['script.mjs'], { command: [process.execPath] });
+  expect(stdout).toBe('true false []\n');
 });

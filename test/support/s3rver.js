@@ -16,7 +16,9 @@ function signTrailingSlash(context, next) {
   if (/^\/[^/]+\/$/.test(context.path)) {
     Object.defineProperty(context, 'params', {
       get: () => params && Object.assign(params, { key: new String('') }),
-      set: (value) => (params = value),
+      set(value) {
+        params = value;
+      },
     });
   }
   return next();

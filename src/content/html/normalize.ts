@@ -59,9 +59,9 @@ function normalizeElement(
   const name = RENAMED.get(node.name) ?? node.name;
   // Google Docs wraps a whole document in a <b> that is not bold.
   const isNeutralized =
-    /^(b|strong)$/.test(name) && /^(normal|[1-4]00)$/.test(style?.get('font-weight') ?? '');
+    style && /^(b|strong)$/.test(name) && /^(normal|[1-4]00)$/.test(style.get('font-weight') ?? '');
   if (isKept(name) && !isNeutralized) {
-    const align = /^(left|center|right)$/.exec(style?.get('text-align') ?? '')?.[0];
+    const align = style && /^(left|center|right)$/.exec(style.get('text-align') ?? '')?.[0];
     return [element(name, align ? { ...attributes, align } : attributes, children)];
   }
   const anchor =
@@ -70,7 +70,7 @@ function normalizeElement(
 }
 
 function withMarkElements(children: HtmlNode[], marks: readonly string[]): HtmlNode[] {
-  return children.length === 0
+  return children.length === 0 || marks.length === 0
     ? children
     : marks.reduce((inner, mark) => [element(mark, {}, inner)], children);
 }

@@ -1,5 +1,4 @@
 import { createHash } from 'node:crypto';
-import { serialize } from 'node:v8';
 import { sizeOf } from '../../database/result-limits.ts';
 import type { Batch } from '../../database/session.ts';
 
@@ -57,10 +56,10 @@ export class RowBuffer {
   fingerprint(count: number): RowFingerprint | undefined {
     if (!this.#batches || this.#bytes > MAX_BYTES) return undefined;
     const rows = this.#batches.flatMap((batch) => batch.rows).slice(0, count);
-    if (!isPlain(rows)) return undefined;
-    // Unlike JSON, this keeps types apart. Equal values may serialize differently, which only costs a build.
-    const bytes = serialize([this.#batches[0]?.columns, rows]);
-    return { count, hash: createHash('sha256').update(bytes).digest('base64') };
+    const text = encode([this.#batches[0]?.columns, rows]);
+    return text === undefined
+      ? undefined
+      : { count, hash: createHash('sha256').update(text).digest('base64') };
   }
 
   async #read(): Promise<Batch | undefined> {
@@ -73,12 +72,27 @@ export class RowBuffer {
   }
 }
 
-/** A dialect's own class may hold its value where `serialize` cannot see it. */
-function isPlain(value: unknown): boolean {
-  if (typeof value !== 'object' || value === null) {
-    return typeof value !== 'function' && typeof value !== 'symbol';
+/** Unlike JSON, this keeps all types apart. It gives up on a dialect's own classes, which may hide their value. */
+function encode(value: unknown): string | undefined {
+  if (typeof value === 'string') {
+    return value.isWellFormed() ? `${value.length}:${value}` : JSON.stringify(value);
   }
-  if (Array.isArray(value)) return value.every(isPlain);
-  if (value instanceof Uint8Array || value instanceof Date) return true;
-  return Object.getPrototypeOf(value) === Object.prototype && Object.values(value).every(isPlain);
+  if (Array.isArray(value)) {
+    let text = '[';
+    for (const each of value) {
+      const part = encode(each);
+      if (part === undefined) return undefined;
+      text += part;
+    }
+    return `${text}]`;
+  }
+  if (value === null || value === undefined) return `${value};`;
+  if (typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean') {
+    return `${typeof value}${value};`;
+  }
+  if (value instanceof Uint8Array) return `bytes${Buffer.from(value).toString('base64')};`;
+  if (value instanceof Date) return `date${value.getTime()};`;
+  const entries =
+    Object.getPrototypeOf(value) === Object.prototype ? encode(Object.entries(value)) : undefined;
+  return entries && `object${entries}`;
 }
