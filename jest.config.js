@@ -6,7 +6,7 @@ const common = {
 };
 
 /** The tests in these directories start no server and no child process. */
-const UNIT = '/test/(config|content|errors|formats|items)/';
+const UNIT = '/test/(config|content|formats|items)/';
 
 export default {
   globalSetup: './test/support/global-setup.js',

@@ -1,9 +1,9 @@
 import * as v from 'valibot';
 import { OPTIONS, optionsOf } from './config/options.ts';
 import { UserError } from './errors/user-error.ts';
-import { startupFailure } from './pipeline/assemble-report.ts';
 import type { Report } from './pipeline/report.ts';
 import { buildOnce } from './pipeline/run.ts';
+import { startupFailure } from './pipeline/startup-failure.ts';
 
 export type { FeedReport, Notice, PreviewItem, PublishReport, Report, Warning } from './pipeline/report.ts';
 

@@ -9,37 +9,37 @@ const REMINDER_MS = 3_600_000;
 /** Stands for the run as a whole, among the names of feeds. */
 const WHOLE_RUN = '';
 
-interface Logged {
+interface LogEntry {
   message: string;
   since: number;
   lastLogged: number;
 }
 
 /** The error and the warnings that one feed, or the whole run, had last time. */
-interface Lasting {
-  error?: Logged;
-  warnings: Map<string, Logged & Warning>;
+interface ActiveDiagnostics {
+  error?: LogEntry;
+  warnings: Map<string, LogEntry & Warning>;
 }
 
-type Problems = Pick<Report, 'error' | 'warnings'>;
+type ErrorAndWarnings = Pick<Report, 'error' | 'warnings'>;
 
 /** Logs the runs of `cron` and `watch`. A lasting problem is logged once, then hourly, and when it ends. */
 export class DaemonLog {
   readonly #printer: Printer;
-  readonly #lasting = new Map<string, Lasting>();
-  readonly #lostListeners = new Map<string, Logged>();
+  readonly #active = new Map<string, ActiveDiagnostics>();
+  readonly #lostListeners = new Map<string, LogEntry>();
 
   constructor(printer: Printer) {
     this.#printer = printer;
   }
 
   print(report: Report, { isPartial, names }: RunScope): void {
-    for (const name of this.#lasting.keys()) {
-      if (name !== WHOLE_RUN && !names.has(name)) this.#lasting.delete(name);
+    for (const name of this.#active.keys()) {
+      if (name !== WHOLE_RUN && !names.has(name)) this.#active.delete(name);
     }
     // A hub is pinged only for a feed that changed, so a run without one says nothing about it.
     const wroteFeeds = report.feeds.some(({ status }) => status === 'written');
-    const news: Report = {
+    const filtered: Report = {
       ...report,
       ...this.#filter(WHOLE_RUN, report, (code) => !isPartial && (code !== 'hub-failed' || wroteFeeds)),
       feeds: report.feeds.map((feed) =>
@@ -48,8 +48,8 @@ export class DaemonLog {
           : { ...feed, ...this.#filter(feed.name, feed, () => true) },
       ),
     };
-    if ((!isPartial && report.feeds.length > 0) || this.#printer.options.verbose || hasNews(news)) {
-      printOutcome(news, this.#printer);
+    if ((!isPartial && report.feeds.length > 0) || this.#printer.options.verbose || hasOutput(filtered)) {
+      printOutcome(filtered, this.#printer);
     }
     if (this.#printer.options.json) this.#printer.json(report);
   }
@@ -67,29 +67,35 @@ export class DaemonLog {
   }
 
   /** Logs what has ended, and returns what is new or due for a reminder. */
-  #filter(name: string, { error, warnings }: Problems, wasChecked: (code: string) => boolean): Problems {
-    const lasting: Lasting = this.#lasting.get(name) ?? { warnings: new Map() };
-    this.#lasting.set(name, lasting);
+  #filter(
+    name: string,
+    { error, warnings }: ErrorAndWarnings,
+    wasChecked: (code: string) => boolean,
+  ): ErrorAndWarnings {
+    const active: ActiveDiagnostics = this.#active.get(name) ?? { warnings: new Map() };
+    this.#active.set(name, active);
     const subject = name === WHOLE_RUN ? 'The run' : `The feed ${oneLine(name)}`;
 
-    if (error === undefined && lasting.error) {
-      this.#printer.recovery(`${subject} no longer fails. It had since ${logTime(lasting.error.since)}.`);
+    if (error === undefined && active.error) {
+      this.#printer.recovery(
+        `${subject} no longer fails. It had been failing since ${logTime(active.error.since)}.`,
+      );
     }
-    if (error !== lasting.error?.message) lasting.error = error === undefined ? undefined : firstSeen(error);
+    if (error !== active.error?.message) active.error = error === undefined ? undefined : firstSeen(error);
 
     const current = new Map(warnings.map((warning) => [keyOf(warning), warning]));
-    for (const [key, { code }] of lasting.warnings) {
+    for (const [key, { code }] of active.warnings) {
       // A build that failed may not have come as far as the warning.
       if (current.has(key) || error !== undefined || !wasChecked(code)) continue;
-      lasting.warnings.delete(key);
+      active.warnings.delete(key);
       this.#printer.recovery(`${subject} no longer has the warning ${code}.`);
     }
 
     return {
-      error: lasting.error && textIfDue(lasting.error),
+      error: active.error && textIfDue(active.error),
       warnings: [...current].flatMap(([key, warning]) => {
-        const logged = { ...firstSeen(warning.message), ...lasting.warnings.get(key), ...warning };
-        lasting.warnings.set(key, logged);
+        const logged = { ...firstSeen(warning.message), ...active.warnings.get(key), ...warning };
+        active.warnings.set(key, logged);
         const message = textIfDue(logged);
         return message === undefined ? [] : [{ ...warning, message }];
       }),
@@ -97,7 +103,7 @@ export class DaemonLog {
   }
 }
 
-function firstSeen(message: string): Logged {
+function firstSeen(message: string): LogEntry {
   return { message, since: Date.now(), lastLogged: -Infinity };
 }
 
@@ -106,7 +112,7 @@ function keyOf({ code, message }: Warning): string {
   return `${code} ${message.replace(/( \([\d,]+ rows?[,:)]| was not told of ).*/s, '')}`;
 }
 
-function textIfDue(logged: Logged): string | undefined {
+function textIfDue(logged: LogEntry): string | undefined {
   const { message, since, lastLogged } = logged;
   // A minute early, or an hourly schedule would miss every other reminder.
   if (Math.abs(Date.now() - lastLogged) < REMINDER_MS - 60_000) return undefined;
@@ -114,7 +120,7 @@ function textIfDue(logged: Logged): string | undefined {
   return lastLogged === -Infinity ? message : message.replace(/$/m, ` (Since ${logTime(since)}.)`);
 }
 
-function hasNews(report: Report): boolean {
+function hasOutput(report: Report): boolean {
   const { feeds, pruned = [], publish } = report;
   return (
     [report, ...feeds].some(({ error, warnings }) => error !== undefined || warnings.length > 0) ||

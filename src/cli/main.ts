@@ -1,7 +1,8 @@
-import { Command, CommanderError } from 'commander';
 import manifest from '#manifest' with { type: 'json' };
+import { Command, CommanderError } from 'commander';
 import { redact } from '../errors/redact.ts';
-import { describeError } from '../errors/user-error.ts';
+import { describeError, UserError } from '../errors/user-error.ts';
+import { startupFailure } from '../pipeline/startup-failure.ts';
 import { addBuildCommand } from './commands/build.ts';
 import { addCheckCommand } from './commands/check.ts';
 import { addCronCommand } from './commands/cron.ts';
@@ -66,8 +67,12 @@ function createProgram(): Command {
 function printStartupError(error: unknown, printer: Printer): void {
   const isUsageError = error instanceof CommanderError;
   if (isUsageError && error.exitCode === 0) return;
-  const message = isUsageError ? redact(error.message) : describeError(error, printer.options.verbose);
-  if (!isUsageError) printer.error(message);
-  if (printer.options.json) printer.json({ ok: false, error: message, warnings: [], notices: [], feeds: [] });
+  const report = startupFailure(
+    isUsageError ? new UserError(error.message) : error,
+    printer.options.verbose && !isUsageError,
+  );
+  // commander has already printed its own errors.
+  if (!isUsageError) printer.error(report.error ?? '');
+  if (printer.options.json) printer.json(report);
   process.exitCode = 2;
 }

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { OPTIONS, optionsOf, type CommandName } from '../config/options.ts';
+import { type CommandName, type Option, OPTIONS, optionsOf } from '../config/options.ts';
 
 interface CommandSpec {
   name: CommandName;
@@ -10,7 +10,11 @@ interface CommandSpec {
 /** Adds a command with the options that the registry gives it. */
 export function addCommand(program: Command, { name, description, examples }: CommandSpec): Command {
   const command = program.command(name).description(description);
-  for (const option of optionsOf(name)) command.option(OPTIONS[option].flag, OPTIONS[option].help);
+  for (const option of optionsOf(name)) {
+    const { flag, help, default: fallback }: Option = OPTIONS[option];
+    // Not as commander's default, which would take precedence over the settings.
+    command.option(flag, fallback === undefined ? help : `${help} (default: ${fallback})`);
+  }
   return addExamples(command, examples);
 }
 

@@ -1,4 +1,4 @@
-import { isEvent } from '../errors/codes.ts';
+import { isAlwaysPrinted } from '../errors/codes.ts';
 import { count } from '../errors/limits.ts';
 import type { FeedReport, PreviewItem, PublishReport, Report } from '../pipeline/report.ts';
 import type { Printer } from './printer.ts';
@@ -11,7 +11,7 @@ const STATUS_STYLES: Record<FeedReport['status'], Style> = {
   failed: 'red',
 };
 /** Past this many feeds, those that did not change are only counted. */
-const FEW = 20;
+const MAX_LISTED_FEEDS = 20;
 
 export function exitStatusOf({ ok, error, feeds }: Report): number {
   if (ok) return 0;
@@ -27,19 +27,19 @@ export function printReport(report: Report, printer: Printer): void {
 export function printOutcome(report: Report, printer: Printer): void {
   const { feeds, publish, error } = report;
   const { verbose, timestamps } = printer.options;
-  const showsUnchanged = verbose === true || (!timestamps && feeds.length <= FEW);
+  const showsUnchanged = verbose === true || (!timestamps && feeds.length <= MAX_LISTED_FEEDS);
   const width = feeds.reduce((widest, { name }) => Math.min(30, Math.max(widest, name.length)), 0);
   for (const feed of feeds) {
-    const isOldNews =
+    const isUnchanged =
       feed.status === 'failed' ? feed.error === undefined : feed.status === 'unchanged' && !feed.held;
-    if (!isOldNews || showsUnchanged) printer.result(feedLine(feed, width));
+    if (!isUnchanged || showsUnchanged) printer.result(feedLine(feed, width));
     if (feed.fields) printer.result(inspection(feed));
     printDiagnostics(feed, printer);
     if (feed.error !== undefined && feed.error !== error) printer.error(feed.error);
   }
-  const isDry = feeds.some(({ status }) => status === 'checked');
+
   for (const path of report.pruned ?? []) {
-    printer.result(`${isDry ? 'would prune' : 'pruned   '}  ${oneLine(path)}`);
+    printer.result(`${printer.options.dryRun ? 'would prune' : 'pruned   '}  ${oneLine(path)}`);
   }
   if (publish) for (const line of publishLines(publish)) printer.result(line);
   printDiagnostics(report, printer);
@@ -49,9 +49,9 @@ export function printOutcome(report: Report, printer: Printer): void {
 
 function printDiagnostics({ warnings, notices }: Report | FeedReport, printer: Printer): void {
   const { check, quiet } = printer.options;
-  for (const { message } of warnings) printer.warning(message);
+  for (const { code, message } of warnings) printer.warning(`${message} [${code}]`);
   for (const notice of notices) {
-    if (check ? !quiet : isEvent(notice)) printer.notice(`${notice.message} [${notice.code}]`);
+    if ((check && !quiet) || isAlwaysPrinted(notice)) printer.notice(`${notice.message} [${notice.code}]`);
   }
 }
 

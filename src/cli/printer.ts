@@ -4,7 +4,8 @@ export interface PrintOptions {
   json?: boolean;
   quiet?: boolean;
   verbose?: boolean;
-  /** Only `check` prints advice. */
+  dryRun?: boolean;
+  /** Print notices too. */
   check?: boolean;
   /** Each line starts with the time, for a log. */
   timestamps?: boolean;

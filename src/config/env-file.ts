@@ -1,6 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import type { Diagnostic } from '../errors/diagnostic.ts';
-import { displayPath } from '../errors/file-error.ts';
+import { displayPath } from '../errors/paths.ts';
 import { readTextFile } from './text-file.ts';
 
 export type Environment = Readonly<Record<string, string | undefined>>;

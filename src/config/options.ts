@@ -1,5 +1,4 @@
 import { keysOf } from '../text/names.ts';
-import type { SettingsKeys } from './schema.ts';
 
 export type CommandName = 'init' | 'build' | 'check' | 'cron' | 'watch' | 'publish' | 'import';
 
@@ -21,8 +20,10 @@ export interface Option {
   commands: readonly (CommandName | 'library')[];
   /** Used if the option is not given. */
   env?: `RSSGEN_${string}`;
+  /** Used if nothing else gives a value. */
+  default?: string;
   /** The key in rssgen.yaml that is used if neither is. */
-  setting?: keyof SettingsKeys | `publish.${keyof Exclude<SettingsKeys['publish'], string | undefined>}`;
+  setting?: string;
 }
 
 const DAEMONS = ['cron', 'watch'] as const;
@@ -40,7 +41,7 @@ export const OPTIONS = {
   table: {
     flag: '--table <name>',
     type: 'string',
-    help: 'the table to draft a profile from (default: list the likely ones)',
+    help: 'the table to draft a profile from (default: ask or, without a terminal, list the likely ones)',
     commands: ['init'],
   },
   config: {
@@ -53,7 +54,8 @@ export const OPTIONS = {
   profiles: {
     flag: '--profiles <directory>',
     type: 'string',
-    help: 'the directory of profiles (default: profiles)',
+    help: 'the directory of profiles',
+    default: 'profiles',
     commands: [...BUILDERS, 'import', 'library'],
     env: 'RSSGEN_PROFILES',
     setting: 'profiles',
@@ -61,7 +63,8 @@ export const OPTIONS = {
   out: {
     flag: '--out <directory>',
     type: 'string',
-    help: 'the output directory (default: out)',
+    help: 'the output directory',
+    default: 'out',
     commands: [...BUILDERS, 'library'],
     env: 'RSSGEN_OUT',
     setting: 'out',
@@ -77,7 +80,8 @@ export const OPTIONS = {
   concurrency: {
     flag: '--concurrency <n>',
     type: 'number',
-    help: 'how many feeds to build at once (default: 8)',
+    help: 'how many feeds to build at once',
+    default: '8',
     commands: [...BUILDERS, 'library'],
     env: 'RSSGEN_CONCURRENCY',
     setting: 'concurrency',
@@ -127,7 +131,8 @@ export const OPTIONS = {
   schedule: {
     flag: '--schedule <cron>',
     type: 'string',
-    help: 'a cron expression of five fields, or six with seconds (default: "*/15 * * * *")',
+    help: 'a cron expression of five fields, or six with seconds',
+    default: '*/15 * * * *',
     commands: DAEMONS,
     env: 'RSSGEN_SCHEDULE',
     setting: 'schedule',
@@ -135,7 +140,8 @@ export const OPTIONS = {
   scheduleTimezone: {
     flag: '--schedule-timezone <zone>',
     type: 'string',
-    help: 'the time zone of the schedule (default: UTC)',
+    help: 'the time zone of the schedule',
+    default: 'UTC',
     commands: DAEMONS,
     env: 'RSSGEN_SCHEDULE_TIMEZONE',
     setting: 'scheduleTimezone',
@@ -178,7 +184,7 @@ export const OPTIONS = {
   quiet: {
     flag: '-q, --quiet',
     type: 'boolean',
-    help: 'print only diagnostics and errors',
+    help: 'print only warnings and errors',
     commands: [...BUILDERS, 'init', 'import'],
   },
   verbose: {

@@ -1,6 +1,7 @@
-import { existsSync, readdirSync, realpathSync, statSync, type Dirent } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
-import { displayPath, fileError, isInside } from '../errors/file-error.ts';
+import { type Dirent, existsSync, readdirSync, statSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { fileError } from '../errors/file-error.ts';
+import { displayPath, isInside, realPath } from '../errors/paths.ts';
 import { suggest } from '../errors/suggest.ts';
 import { codeOf, quote, UserError, withLocation } from '../errors/user-error.ts';
 import { compareText } from '../text/names.ts';
@@ -117,14 +118,5 @@ function assertNoSecretsInOutput({ settings, entries }: Project): void {
       `${displayPath(path)} is inside the output directory ${displayPath(settings.outDirectory)}, where anyone could download it.`,
       { hint: 'Move it out, or choose another output directory with --out or the setting out.' },
     );
-  }
-}
-
-/** Follows symbolic links as far as the path exists. */
-export function realPath(path: string): string {
-  try {
-    return realpathSync.native(path);
-  } catch {
-    return dirname(path) === path ? path : join(realPath(dirname(path)), basename(path));
   }
 }

@@ -12,8 +12,8 @@ export interface Schedule {
 
 export function resolveSchedule({ schedule, scheduleTimezone }: Settings): Schedule {
   return {
-    expression: schedule ? readCronExpression(schedule) : '*/15 * * * *',
-    timezone: checkTimezone(scheduleTimezone?.text ?? 'UTC', scheduleTimezone?.location),
+    expression: readCronExpression(schedule),
+    timezone: checkTimezone(scheduleTimezone.text, scheduleTimezone.location),
   };
 }
 

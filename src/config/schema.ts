@@ -4,6 +4,7 @@ import { SCHEMES } from '../database/engines.ts';
 import { NOTICE_CODES, WARNING_CODES } from '../errors/codes.ts';
 import { FORMAT_NAMES } from '../formats/formats.ts';
 import { keysOf } from '../text/names.ts';
+import { OPTIONS } from './options.ts';
 
 // The one description of profiles and settings: it gives the validation, the types and the JSON Schemas.
 
@@ -36,7 +37,10 @@ const elements = v.record(text, element);
 const elementForms = v.union([text, v.array(element), elements]);
 
 const tls = v.strictObject({
-  mode: key(text, 'disable, prefer, require, verify-ca or verify-full; MySQL’s names for them work too.'),
+  mode: key(
+    text,
+    'disable, allow, prefer, require, verify-ca or verify-full; MySQL’s names for them work too.',
+  ),
   ca: key(text, 'A PEM file with the certificate authority to trust.'),
   cert: key(text, 'A PEM file with the client certificate.'),
   key: key(text, 'A PEM file with the client key.'),
@@ -197,18 +201,21 @@ const heartbeat = v.strictObject({
 });
 
 export const settingsSchema = v.strictObject({
-  profiles: key(text, 'The directory of profiles. Default: profiles.'),
-  out: key(text, 'The output directory. Default: out.'),
+  profiles: key(text, `The directory of profiles. Default: ${OPTIONS.profiles.default}.`),
+  out: key(text, `The output directory. Default: ${OPTIONS.out.default}.`),
   baseUrl: key(text, 'The public URL of the output directory, used for each feed’s self link.'),
-  schedule: key(text, 'When cron and watch build. Default: */15 * * * *.'),
-  scheduleTimezone: key(text, 'The time zone of the schedule. Default: UTC.'),
-  concurrency: key(wholeNumber(1, 1000), 'How many feeds build at once. Default: 8.'),
+  schedule: key(text, `When cron and watch build. Default: ${OPTIONS.schedule.default}.`),
+  scheduleTimezone: key(text, `The time zone of the schedule. Default: ${OPTIONS.scheduleTimezone.default}.`),
+  concurrency: key(
+    wholeNumber(1, 1000),
+    `How many feeds build at once. Default: ${OPTIONS.concurrency.default}.`,
+  ),
   index: key(v.union([flag, index]), 'The home page and OPML file: false, or their title and description.'),
   stylesheet: key(text, 'How browsers show a feed: true for the built-in CSS file, or the URL of your own.'),
   publish: key(v.union([text, publish]), 'Where publish uploads: s3://bucket/prefix, or a mapping.'),
   heartbeat: key(
     v.union([text, heartbeat]),
-    'A monitor’s URL to request after each run, or url and failureUrl.',
+    'A monitor’s URL to request after each successful run, or url and failureUrl.',
   ),
   defaults: key(profileSchema, 'Keys that every profile inherits. Mappings merge.'),
 });

@@ -68,8 +68,7 @@ export function readBaseUrl(setting: Setting | undefined): string | undefined {
   return url.endsWith('/') ? url : `${url}/`;
 }
 
-export function readConcurrency(setting: Setting | undefined): number {
-  if (!setting) return 8;
+export function readConcurrency(setting: Setting): number {
   if (/^([1-9]\d{0,2}|1000)$/.test(setting.text)) return Number(setting.text);
   throw new UserError(`concurrency must be a whole number from 1 to 1000, not ${quote(setting.text)}.`, {
     location: setting.location,

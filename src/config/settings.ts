@@ -35,8 +35,8 @@ export interface Settings extends Variables {
   /** Seconds. */
   lockTimeout: number;
   heartbeat: Heartbeat;
-  schedule?: Setting;
-  scheduleTimezone?: Setting;
+  schedule: Setting;
+  scheduleTimezone: Setting;
   index?: IndexSettings;
   /** A URL, which if relative starts at the output directory. */
   stylesheet?: string;
@@ -93,11 +93,14 @@ export function loadSettings(overrides: OptionValues): Settings {
     if (env && environment[env]) return { text: environment[env], location: { file: env } };
     return setting && fromFile(setting);
   };
+  const pickOrDefault = (
+    name: 'profiles' | 'out' | 'concurrency' | 'schedule' | 'scheduleTimezone',
+  ): Setting => pick(name) ?? { text: OPTIONS[name].default, location: origins.locationOf(name) };
   const pickDirectory = (name: 'profiles' | 'out'): string => {
-    const setting = pick(name);
-    if (setting?.text === '') throw new UserError('This needs a directory.', { location: setting.location });
-    if (setting && name === 'profiles') assertNotUrl(setting);
-    return resolve(overrides[name] === undefined ? directory : '.', setting?.text ?? name);
+    const setting = pickOrDefault(name);
+    if (setting.text === '') throw new UserError('This needs a directory.', { location: setting.location });
+    if (name === 'profiles') assertNotUrl(setting);
+    return resolve(overrides[name] === undefined ? directory : '.', setting.text);
   };
 
   return {
@@ -109,11 +112,11 @@ export function loadSettings(overrides: OptionValues): Settings {
     profilesDirectory: pickDirectory('profiles'),
     outDirectory: pickDirectory('out'),
     baseUrl: readBaseUrl(pick('baseUrl')),
-    concurrency: readConcurrency(pick('concurrency')),
+    concurrency: readConcurrency(pickOrDefault('concurrency')),
     lockTimeout: readLockTimeout(pick('lockTimeout')),
     heartbeat: readHeartbeat(keys.heartbeat, origins),
-    schedule: pick('schedule'),
-    scheduleTimezone: pick('scheduleTimezone'),
+    schedule: pickOrDefault('schedule'),
+    scheduleTimezone: pickOrDefault('scheduleTimezone'),
     index: readIndex(keys.index),
     stylesheet: readStylesheet(fromFile('stylesheet')),
     publish: {

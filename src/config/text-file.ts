@@ -1,7 +1,8 @@
 import { readFileSync, statSync } from 'node:fs';
 import { diagnostic, type Diagnostic } from '../errors/diagnostic.ts';
-import { displayPath, fileError } from '../errors/file-error.ts';
+import { fileError } from '../errors/file-error.ts';
 import { formatSize, LIMITS } from '../errors/limits.ts';
+import { displayPath } from '../errors/paths.ts';
 import { UserError } from '../errors/user-error.ts';
 import { withUnixLineEnds } from '../text/clean.ts';
 import { decode } from '../text/decode.ts';

@@ -26,7 +26,7 @@ const PRECEDENCE: DetectedMarkup[] = [
 ];
 
 /** What a value appears to be. A single plain line reads the same in any markup, and gives undefined. */
-export function detectMarkup(value: string): DetectedMarkup | undefined {
+function detectMarkup(value: string): DetectedMarkup | undefined {
   const json = parseJsonObject(value);
   if (json) return isRichText(json) ? 'richtext' : 'json';
   if (value.includes(GHOST_URL) || value.includes('<!--kg-gated-block')) return 'ghost';

@@ -1,10 +1,11 @@
 import { Databases } from '../database/databases.ts';
-import { assembleReport, startupFailure } from '../pipeline/assemble-report.ts';
+import { assembleReport } from '../pipeline/assemble-report.ts';
 import { BuildCache } from '../pipeline/cache/build-cache.ts';
 import type { RunOptions } from '../pipeline/plan.ts';
 import type { Report } from '../pipeline/report.ts';
 import { runPlan, withHeartbeat } from '../pipeline/run.ts';
 import type { Resources } from '../pipeline/stage.ts';
+import { startupFailure } from '../pipeline/startup-failure.ts';
 import { Health } from './health.ts';
 import { Planner } from './planner.ts';
 import type { Preview } from './preview.ts';
@@ -53,14 +54,14 @@ export class Daemon {
     const triggers = new Triggers(this.#events, signal);
     try {
       if (watch) await triggers.watchFiles(poll);
-      while (!signal.aborted) await this.#turn(triggers);
+      while (!signal.aborted) await this.#runNext(triggers);
     } finally {
       preview?.close();
       await Promise.all([triggers.stop(), this.#resources.databases.close()]);
     }
   }
 
-  async #turn(triggers: Triggers): Promise<void> {
+  async #runNext(triggers: Triggers): Promise<void> {
     const { isTick, hasNames } = await triggers.next();
     if (this.#options.signal.aborted) return;
     if (isTick || hasNames || this.#planner.hasChanged()) {
@@ -73,13 +74,13 @@ export class Daemon {
       });
       if (report) await this.#report(report, !isTick);
     }
-    await triggers.followFiles(this.#planner.inputs);
+    await triggers.setWatchedFiles(this.#planner.inputs);
   }
 
   async #build(isFull: boolean, triggers: Triggers): Promise<Report | undefined> {
     const changed = this.#planner.refresh(isFull);
     const { plan: whole } = this.#planner;
-    await triggers.followPlan(whole);
+    await triggers.setPlan(whole);
     const names = new Set([...changed, ...triggers.takeNames()]);
     if (!isFull && names.size === 0) return undefined;
 
@@ -89,7 +90,7 @@ export class Daemon {
     const plan = { ...whole, entries };
     const options = { ...this.#options, restore: isFull && this.#options.restore };
     const result = await runPlan(plan, options, this.#resources);
-    triggers.followFeeds(result.feeds);
+    triggers.setDueTimes(result.feeds);
     return assembleReport(result, plan, options);
   }
 
@@ -102,7 +103,7 @@ export class Daemon {
     const { isOk } = this.#health;
     const isHeartbeatDue = !isPartial || isOk !== wasOk;
     const final = isHeartbeatDue
-      ? await withHeartbeat(report, isOk, project.settings, this.#options)
+      ? await withHeartbeat(report, isOk, { ...project, entries }, this.#options)
       : report;
     this.#events.onReport(final, { isPartial, names });
   }

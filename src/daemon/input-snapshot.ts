@@ -1,6 +1,7 @@
 import { readdirSync, statSync } from 'node:fs';
-import { isProfileFile, type Project, realPath } from '../config/project.ts';
+import { isProfileFile, type Project } from '../config/project.ts';
 import { ignoringErrors } from '../errors/file-error.ts';
+import { realPath } from '../errors/paths.ts';
 
 /**
  * The state of the files that feeds are built from. A file event only triggers a comparison with this,

@@ -37,7 +37,7 @@ export class Listeners {
     this.#events = events;
   }
 
-  async follow(entries: readonly ProfileEntry[]): Promise<void> {
+  async update(entries: readonly ProfileEntry[]): Promise<void> {
     const wanted = subscriptionsOf(entries);
     for (const [key, { controller }] of this.#running) {
       if (wanted.has(key)) continue;
@@ -63,7 +63,7 @@ export class Listeners {
 
   async stop(): Promise<void> {
     clearTimeout(this.#debounce?.timer);
-    await this.follow([]);
+    await this.update([]);
   }
 
   async #listen(subscription: Subscription, signal: AbortSignal, onAttempt: () => void): Promise<void> {

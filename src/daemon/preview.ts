@@ -3,11 +3,10 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { AddressInfo } from 'node:net';
 import { extname, join, relative, sep } from 'node:path';
 import send from 'send';
-import { realPath } from '../config/project.ts';
-import { isInside } from '../errors/file-error.ts';
+import { isInside, realPath } from '../errors/paths.ts';
 import { codeOf, messageOf, propertyOf, UserError } from '../errors/user-error.ts';
 import { detectFormat, servedTypeOf } from '../formats/formats.ts';
-import { readMarker } from '../formats/ownership-marker.ts';
+import { type OwnershipMarker, readMarker } from '../formats/ownership-marker.ts';
 import { readHead } from '../output/output-directory.ts';
 import { contentType, HTML_TYPE, OPML_TYPE } from '../text/media-type.ts';
 import { decodeLeniently } from '../text/url.ts';
@@ -48,13 +47,13 @@ function serve(root: string, request: IncomingMessage, response: ServerResponse)
   const file = join(root, decodeLeniently(path), path.endsWith('/') ? 'index.html' : '');
   if (request.method !== 'GET' && request.method !== 'HEAD') {
     refuse(405, 'This preview only serves files.');
-  } else if (!isInside(realPath(root), realPath(file)) && !isOurs(root, file)) {
+  } else if (!isInside(realPath(root), realPath(file)) && !markerOf(root, file)) {
     // `send` stops `..`, but follows a symbolic link wherever it leads.
     refuse(404, 'There is no such file.');
   } else {
     send(request, path, { root, dotfiles: 'ignore' })
       .on('headers', (_: unknown, served: string) => {
-        const type = typeOfFile(served);
+        const type = typeOfFile(root, served);
         if (type) response.setHeader('Content-Type', contentType(type));
       })
       .on('directory', () => {
@@ -67,16 +66,16 @@ function serve(root: string, request: IncomingMessage, response: ServerResponse)
   }
 }
 
-function isOurs(root: string, file: string): boolean {
+function markerOf(root: string, file: string): OwnershipMarker | undefined {
   const head = readHead(file);
-  return head !== undefined && readMarker(head, relative(root, file).replaceAll(sep, '/')) !== undefined;
+  return head && readMarker(head, relative(root, file).replaceAll(sep, '/'));
 }
 
 /** The types that `publish` gives. `send` knows those of any other file. */
-function typeOfFile(file: string): string | undefined {
+function typeOfFile(root: string, file: string): string | undefined {
   const head = readHead(file)?.toString() ?? '';
   if (extname(file) === '.opml') return OPML_TYPE;
-  if (/<!-- rssgen profile=|"_rssgen":/.test(head)) {
+  if (markerOf(root, file)?.profile !== undefined) {
     return servedTypeOf(detectFormat(head) ?? 'rss', head.includes('-->\n<?xml-stylesheet '));
   }
   return extname(file) === '.html' ? HTML_TYPE : undefined;

@@ -31,7 +31,7 @@ export class Schedules {
     this.#onTick = onTick;
   }
 
-  follow(expressions: readonly string[], timezone: string): void {
+  update(expressions: readonly string[], timezone: string): void {
     const wanted = new Map(expressions.map((expression) => [`${timezone} ${expression}`, expression]));
     for (const [key, stop] of this.#running) {
       if (wanted.has(key)) continue;
@@ -50,6 +50,6 @@ export class Schedules {
   }
 
   stop(): void {
-    this.follow([], '');
+    this.update([], '');
   }
 }

@@ -81,21 +81,21 @@ export class Triggers {
     return names;
   }
 
-  async followPlan({ project, entries }: RunPlan): Promise<void> {
+  async setPlan({ project, entries }: RunPlan): Promise<void> {
     if (entries === this.#entries) return;
     const schedule = resolveSchedule(project.settings);
     if (!isDeepStrictEqual(schedule, this.#schedule)) this.#events.onSchedule(schedule);
     [this.#schedule, this.#entries] = [schedule, entries];
     this.#startSchedules();
-    await this.#listeners.follow(entries);
+    await this.#listeners.update(entries);
   }
 
-  followFeeds(feeds: readonly FeedResult[]): void {
+  setDueTimes(feeds: readonly FeedResult[]): void {
     this.#dueTimer.update(feeds);
   }
 
-  async followFiles(inputs: InputSnapshot): Promise<void> {
-    await this.#watcher?.follow(inputs);
+  async setWatchedFiles(inputs: InputSnapshot): Promise<void> {
+    await this.#watcher?.update(inputs);
   }
 
   async stop(): Promise<void> {
@@ -108,7 +108,7 @@ export class Triggers {
   #startSchedules(): void {
     if (!this.#schedule) return;
     const own = this.#entries.flatMap(({ profile }) => profile?.schedule ?? []);
-    this.#schedules.follow([this.#schedule.expression, ...own], this.#schedule.timezone);
+    this.#schedules.update([this.#schedule.expression, ...own], this.#schedule.timezone);
   }
 
   readonly #request = (names: Iterable<string>): void => {

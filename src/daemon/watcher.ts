@@ -1,7 +1,7 @@
-import { statSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { watch, type FSWatcher } from 'chokidar';
+import { type FSWatcher, watch } from 'chokidar';
 import { isProfileFile } from '../config/project.ts';
+import { fileIdentity } from '../output/file-version.ts';
 import type { InputSnapshot } from './input-snapshot.ts';
 
 /** Long enough for an editor to finish saving, and longer than the 50 ms in which chokidar drops repeats. */
@@ -27,7 +27,7 @@ export class Watcher {
     this.#events = events;
   }
 
-  async follow(inputs: InputSnapshot): Promise<void> {
+  async update(inputs: InputSnapshot): Promise<void> {
     const { files, profilesDirectory } = inputs;
     const others = [...files].filter(
       (file) => dirname(file) !== profilesDirectory || !isProfileFile(basename(file)),
@@ -37,7 +37,7 @@ export class Watcher {
     for (const directory of [...directories]) directories.add(nearestDirectoryAbove(directory));
     const watched = JSON.stringify([
       others,
-      [...directories].map((directory) => [directory, inodeOf(directory)]),
+      [...directories].map((directory) => [directory, fileIdentity(directory)]),
     ]);
     if (watched === this.#watched) return;
     await this.#watcher?.close();
@@ -47,7 +47,7 @@ export class Watcher {
       files.has(path) ||
       directories.has(path) ||
       (dirname(path) === profilesDirectory && isProfileFile(basename(path)));
-    this.#watcher = watch([...directories].filter(inodeOf), {
+    this.#watcher = watch([...directories].filter(fileIdentity), {
       depth: 0,
       ignoreInitial: true,
       ignored: (path) => !matters(path),
@@ -77,17 +77,7 @@ export class Watcher {
   };
 }
 
-function inodeOf(path: string): string | undefined {
-  try {
-    const { ino, birthtimeMs } = statSync(path);
-    // A directory that is removed and made again often gets the same inode.
-    return `${ino} ${birthtimeMs}`;
-  } catch {
-    return undefined;
-  }
-}
-
 function nearestDirectoryAbove(path: string): string {
   const above = dirname(path);
-  return above === path || inodeOf(above) ? above : nearestDirectoryAbove(above);
+  return above === path || fileIdentity(above) ? above : nearestDirectoryAbove(above);
 }

@@ -68,7 +68,7 @@ export class Databases {
     return pool;
   }
 
-  /** Ends a run. No connection or database file is held open between runs, so none can go stale. */
+  /** Ends a run, so that no connection can go stale. Dialect modules stay loaded until `close`. */
   async disconnect(): Promise<void> {
     const pools = [...this.#pools.values()];
     this.#pools.clear();

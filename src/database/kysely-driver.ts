@@ -46,7 +46,7 @@ class PooledConnection implements DatabaseConnection {
     this.#options = options;
   }
 
-  /** Rows as objects, which Kysely's introspection expects. */
+  /** Returns rows as objects, for the queries that `init` runs through Kysely. */
   async executeQuery<R>(statement: Statement): Promise<QueryResult<R>> {
     const objects: unknown[] = [];
     for await (const { columns, rows } of this.#read(statement)) {

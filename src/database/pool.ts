@@ -13,7 +13,7 @@ export class Pool {
   /** The first connection, while it is being made. The others wait for it, so a wrong password is tried once. */
   #firstLogin: Promise<unknown> | undefined;
   #hasLoggedIn = false;
-  #refusal: LoginRefused | undefined;
+  #loginError: LoginRefused | undefined;
   /** The longest connection timeout that has expired in this run. */
   #longestTimeout = 0;
 
@@ -60,14 +60,14 @@ export class Pool {
 
   async #logIn(signal: AbortSignal): Promise<Session> {
     while (this.#firstLogin) await this.#firstLogin;
-    if (this.#refusal) throw this.#refusal;
+    if (this.#loginError) throw this.#loginError;
     signal.throwIfAborted();
     const login = this.connector.connect(signal);
     const isFirst = !this.#hasLoggedIn;
     const recorded = login
       .then(
         () => (this.#hasLoggedIn = true),
-        (error: unknown) => (this.#refusal ??= error instanceof LoginRefused ? error : undefined),
+        (error: unknown) => (this.#loginError ??= error instanceof LoginRefused ? error : undefined),
       )
       .finally(() => {
         if (isFirst) this.#firstLogin = undefined;

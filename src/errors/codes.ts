@@ -1,4 +1,4 @@
-/** A warning means that data was left out. It fails a feed under `--strict`, so a new one can break a crontab. */
+/** Data was left out, or something needs fixing. A warning fails a feed under `--strict`, so a new one can break a crontab. */
 export const WARNING_CODES = [
   'all-held',
   'bad-date',
@@ -57,7 +57,7 @@ export const NOTICE_CODES = [
 export type DiagnosticCode = (typeof WARNING_CODES)[number] | (typeof NOTICE_CODES)[number];
 
 /** These are about what has just happened to a live feed, so they are printed even with --quiet. */
-export function isEvent({ code }: { code: string }): boolean {
+export function isAlwaysPrinted({ code }: { code: string }): boolean {
   return code === 'emptied';
 }
 

@@ -1,4 +1,4 @@
-import { isAbsolute, relative, sep } from 'node:path';
+import { displayPath } from './paths.ts';
 import { codeOf, messageOf, UserError } from './user-error.ts';
 
 const PERMISSION_HINT = 'Give the user that runs rssgen permission to access it and its directory.';
@@ -16,16 +16,6 @@ const CAUSES: Record<string, [cause: string, hint: string]> = {
   ENAMETOOLONG: ['the name is too long', 'Choose a shorter one.'],
   ELOOP: ['its symbolic links form a loop', 'Fix the link.'],
 };
-
-export function isInside(directory: string, path: string): boolean {
-  const way = relative(directory, path);
-  return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way);
-}
-
-/** A path as the user would type it from where they are. */
-export function displayPath(path: string): string {
-  return isInside(process.cwd(), path) ? relative(process.cwd(), path) || '.' : path;
-}
 
 /** Explains a file system error: `fileError('write', path, error)`. */
 export function fileError(verb: string, path: string, error: unknown): UserError {

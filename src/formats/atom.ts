@@ -48,8 +48,8 @@ export const atom: Format = {
     };
     yield `${prolog(feed)}${startTag({ name: 'feed', attributes })}>\n`;
     yield head.map((element) => serialize(element, '  ')).join('');
-    for (const run of inChunks(feed.items)) {
-      yield run.map((item) => serialize(entry(item, feed, updated), '  ')).join('');
+    for (const chunk of inChunks(feed.items)) {
+      yield chunk.map((item) => serialize(entry(item, feed, updated), '  ')).join('');
     }
     yield '</feed>\n';
   },

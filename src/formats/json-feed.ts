@@ -1,7 +1,8 @@
 import { propertyOf } from '../errors/user-error.ts';
 import type { Item } from '../items/item.ts';
+import { listAt } from '../text/json.ts';
 import type { Person } from '../text/person.ts';
-import { inChunks, type FeedContents, type FeedModel, type Format } from './feed-model.ts';
+import { type FeedContents, type FeedModel, type Format, inChunks } from './feed-model.ts';
 import { isoTime, parseFeedDate } from './time.ts';
 
 // Written without `feed`, which gives version 1 and no attachments.
@@ -17,8 +18,8 @@ export const jsonFeed: Format = {
     const members = Object.entries(header(feed)).filter(([, value]) => value !== undefined);
     yield `{\n${members.map(([name, value]) => `  "${name}": ${JSON.stringify(value)},\n`).join('')}  "items": [`;
     let separator = '';
-    for (const run of inChunks(feed.items)) {
-      yield separator + run.map((item) => `\n    ${JSON.stringify(entry(item))}`).join(',');
+    for (const chunk of inChunks(feed.items)) {
+      yield separator + chunk.map((item) => `\n    ${JSON.stringify(entry(item))}`).join(',');
       separator = ',';
     }
     yield '\n  ]\n}\n';
@@ -85,12 +86,12 @@ function parseJsonFeed(json: string): FeedContents {
     const value = propertyOf(object, key);
     return typeof value === 'string' ? value : undefined;
   };
-  const items = propertyOf(feed, 'items');
+
   return {
     title: text(feed, 'title') ?? '',
     description: text(feed, 'description'),
     link: text(feed, 'home_page_url'),
-    entries: (Array.isArray(items) ? (items as unknown[]) : []).map((item) => ({
+    entries: listAt(feed, 'items').map((item) => ({
       id: text(item, 'id'),
       title: text(item, 'title'),
       link: text(item, 'url'),

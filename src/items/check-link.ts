@@ -5,13 +5,12 @@ import type { RowReader } from './row-reader.ts';
 /** Placeholders as routers and other template languages write them. */
 const FOREIGN_PLACEHOLDER = /(?<=[/=])(?::(\w+)|\$\{(\w+)\}|\{\{ *(\w+) *\}\})/g;
 
-/** Finds mistakes that give a valid feed in which every link is wrong. */
-export function checkLinks(reader: RowReader): Diagnostic[] {
-  return [...checkLinkTemplate(reader), ...checkLinkBase(reader)];
-}
+// Mistakes that give a valid feed in which every link is wrong.
 
-function checkLinkBase(reader: RowReader): Diagnostic[] {
+/** For the current row. */
+export function checkLinkBase(reader: RowReader): Diagnostic[] {
   const { link } = reader.profile.channel;
+  if (link.endsWith('/')) return [];
   const relativeUrl = reader.rawUrl('link');
   const lostSegment = /\/[^/.]+$/.exec(new URL(link).pathname)?.[0];
   if (!lostSegment || relativeUrl === undefined || /^([/?#.]|[a-z][\w+.-]*:)/i.test(relativeUrl)) return [];
@@ -20,7 +19,7 @@ function checkLinkBase(reader: RowReader): Diagnostic[] {
   return [diagnostic('link-base', message)];
 }
 
-function checkLinkTemplate({ profile, binding }: RowReader): Diagnostic[] {
+export function checkLinkTemplate({ profile, binding }: RowReader): Diagnostic[] {
   for (const [typed, ...names] of profile.item.link?.matchAll(FOREIGN_PLACEHOLDER) ?? []) {
     const name = names.join('');
     const isMistake = typed.startsWith('$') || binding.fields.link?.every((part) => typeof part === 'string');

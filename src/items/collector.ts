@@ -4,7 +4,7 @@ import { isWarning } from '../errors/codes.ts';
 import { diagnostic, type Diagnostic } from '../errors/diagnostic.ts';
 import { count, formatSize, LIMITS } from '../errors/limits.ts';
 import { UserError } from '../errors/user-error.ts';
-import { checkLinks } from './check-link.ts';
+import { checkLinkBase, checkLinkTemplate } from './check-link.ts';
 import { checkOrder } from './check-order.ts';
 import { bindColumns, usedColumns } from './columns/binding.ts';
 import type { Row } from './columns/cell.ts';
@@ -15,16 +15,16 @@ import { ItemBuffer, lengthOf } from './item-buffer.ts';
 import type { Item } from './item.ts';
 import { readItem, type Renderers } from './read-item.ts';
 import { RowReader } from './row-reader.ts';
-import { Splitter, type Section } from './split.ts';
+import { type SplitFeed, Splitter } from './split.ts';
 import { parseItemTemplates } from './templates/parse-item-keys.ts';
 import type { ParsedTemplate } from './templates/template.ts';
 import { TextChecker } from './text-checker.ts';
 
 /** The items that one query produced. */
 export interface Collection {
-  /** The items of the profile's own feed; with `combined: false`, those of all its sections. */
+  /** The items of the profile's own feed; with `combined: false`, those of all its split feeds. */
   items: Item[];
-  sections: Section[];
+  splitFeeds: SplitFeed[];
   /** How many rows were read. */
   rows: number;
   /** Reading stopped at `limit`. */
@@ -46,7 +46,7 @@ export class Collector {
   readonly #renderers: Renderers;
   readonly #templates: Map<string, ParsedTemplate>;
   readonly #combined: ItemBuffer | undefined;
-  readonly #sectionItems: Item[] = [];
+  readonly #splitItems: Item[] = [];
   readonly #episodeChecker = new EpisodeChecker();
   readonly #textChecker = new TextChecker();
   #reader: RowReader | undefined;
@@ -55,6 +55,7 @@ export class Collector {
   #nextDue: number | undefined;
   readonly #kept = { rows: 0, characters: 0 };
   #unusable = 0;
+  #linkNotices: Diagnostic[] = [];
 
   static async create(profile: Profile, now: number): Promise<Collector> {
     const { title, summary, content } = profile.markup;
@@ -92,12 +93,13 @@ export class Collector {
 
   finish(): Collection {
     const { query, podcast } = this.#profile;
-    const items = this.#combined?.items ?? this.#sectionItems;
+    const items = this.#combined?.items ?? this.#splitItems;
     const reader = this.#reader;
     const diagnostics = reader
       ? [
           ...reader.binding.diagnostics,
-          ...checkLinks(reader),
+          ...checkLinkTemplate(reader),
+          ...this.#linkNotices,
           ...checkOrder(this.#profile, items, this.#now),
           ...this.#textChecker.markupNotices(this.#profile),
           ...reader.diagnostics.list(),
@@ -119,11 +121,11 @@ export class Collector {
     } else if (items.length === 0 && podcast) {
       diagnostics.push(diagnostic('podcast-empty', 'Podcast directories reject a podcast with no episode.'));
     }
-    const sections = this.#splitter?.sections ?? [];
+    const splitFeeds = this.#splitter?.splitFeeds ?? [];
     const sources = this.#reader?.binding.sources ?? {};
     return {
       items,
-      sections,
+      splitFeeds,
       rows: reader?.rowNumber ?? 0,
       isFull: this.isFull,
       held: this.#held,
@@ -159,20 +161,21 @@ export class Collector {
       this.#held += 1;
       return;
     }
-    const { combined, sections } = this.#buffersFor(identity.guid, reader);
-    if (!combined && sections.length === 0) return;
+    const { combined, splitFeeds } = this.#buffersFor(identity.guid, reader);
+    if (!combined && splitFeeds.length === 0) return;
     const item = readItem(reader, identity, date, this.#renderers);
     if (!item) {
       this.#unusable += 1;
       return;
     }
     if (this.#isFuture(item.updated)) item.updated = undefined;
+    if (this.#linkNotices.length === 0) this.#linkNotices = checkLinkBase(reader);
     this.#textChecker.check(item, reader);
     if (this.#profile.podcast) this.#episodeChecker.check(item, reader);
     if (this.#splitter) this.#countKept(item);
     combined?.add(item);
-    if (!this.#combined) this.#sectionItems.push(item);
-    for (const section of sections) this.#splitter?.add(section, item);
+    if (!this.#combined) this.#splitItems.push(item);
+    for (const splitFeed of splitFeeds) this.#splitter?.add(splitFeed, item);
   }
 
   #isFuture(time: number | undefined): boolean {
@@ -195,15 +198,15 @@ export class Collector {
   }
 
   /** The files that have room for the current row, and lack its guid. */
-  #buffersFor(guid: string, reader: RowReader): { combined?: ItemBuffer; sections: Section[] } {
+  #buffersFor(guid: string, reader: RowReader): { combined?: ItemBuffer; splitFeeds: SplitFeed[] } {
     const wants = (buffer: ItemBuffer | undefined): boolean =>
       buffer !== undefined && !buffer.isFull && !buffer.has(guid);
-    const offered = this.#splitter?.sectionsOfRow() ?? [];
-    const sections = offered.filter(({ buffer }) => wants(buffer));
+    const offered = this.#splitter?.splitFeedsOfRow() ?? [];
+    const splitFeeds = offered.filter(({ buffer }) => wants(buffer));
     const combined = wants(this.#combined) ? this.#combined : undefined;
     if (this.#combined?.has(guid) === true || offered.some(({ buffer }) => buffer.has(guid))) {
       reader.warn('duplicate-guid', 'Left out: an earlier row has the same guid', undefined, guid);
     }
-    return { combined, sections };
+    return { combined, splitFeeds };
   }
 }

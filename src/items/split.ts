@@ -9,7 +9,7 @@ import { lowerCase, slugOf } from './slug.ts';
 import { fillText, parseTemplate, soleColumn, type Template } from './templates/template.ts';
 
 /** The feed of one value of a `split`. */
-export interface Section {
+export interface SplitFeed {
   slug: string;
   /** The first value that gave this slug. */
   value: string;
@@ -20,7 +20,7 @@ export interface Section {
 /** Sorts rows into a feed for each value of a column. */
 export class Splitter {
   readonly column: number;
-  readonly #sections = new Map<string, Section>();
+  readonly #splitFeeds = new Map<string, SplitFeed>();
   readonly #slugs = new Map<string, string>();
   readonly #reader: RowReader;
   readonly #split: Split;
@@ -41,19 +41,19 @@ export class Splitter {
     }
   }
 
-  get sections(): Section[] {
-    return [...this.#sections.values()];
+  get splitFeeds(): SplitFeed[] {
+    return [...this.#splitFeeds.values()];
   }
 
-  /** The current row's sections. A new one exists only once `add` gives it an item, so held rows reveal nothing. */
-  sectionsOfRow(): Section[] {
+  /** The current row's split feeds. A new one exists only once `add` gives it an item, so held rows reveal nothing. */
+  splitFeedsOfRow(): SplitFeed[] {
     const { row, profile } = this.#reader;
-    const sections = new Map<string, Section>();
+    const splitFeeds = new Map<string, SplitFeed>();
     for (const value of cellList(row[this.column], this.#split.separator)) {
       const slug = this.#slugOf(value);
-      if (sections.has(slug)) continue;
-      const known = this.#sections.get(slug);
-      sections.set(
+      if (splitFeeds.has(slug)) continue;
+      const known = this.#splitFeeds.get(slug);
+      splitFeeds.set(
         slug,
         known ?? {
           slug,
@@ -62,15 +62,17 @@ export class Splitter {
           buffer: new ItemBuffer(profile.limit),
         },
       );
-      if (sections.size > LIMITS.splitFiles) throw this.#tooMany();
+      if (splitFeeds.size > LIMITS.splitFiles) throw this.#tooMany();
     }
-    return [...sections.values()];
+    return [...splitFeeds.values()];
   }
 
-  add(section: Section, item: Item): void {
-    section.buffer.add(item);
-    this.#sections.set(section.slug, section);
-    if (this.#sections.size * this.#reader.profile.formats.length > LIMITS.splitFiles) throw this.#tooMany();
+  add(splitFeed: SplitFeed, item: Item): void {
+    splitFeed.buffer.add(item);
+    this.#splitFeeds.set(splitFeed.slug, splitFeed);
+    if (this.#splitFeeds.size * this.#reader.profile.formats.length > LIMITS.splitFiles) {
+      throw this.#tooMany();
+    }
   }
 
   #slugOf(value: string): string {
@@ -82,7 +84,7 @@ export class Splitter {
 
   #checkValue(value: string, slug: string): void {
     const reader = this.#reader;
-    const other = this.#sections.get(slug)?.value;
+    const other = this.#splitFeeds.get(slug)?.value;
     const words = (text: string): string =>
       lowerCase(text)
         .split(/[ _-]+/)

@@ -2,8 +2,10 @@ import fs from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { displayPath, fileError, ignoringErrors } from '../errors/file-error.ts';
+import { fileError, ignoringErrors } from '../errors/file-error.ts';
+import { displayPath } from '../errors/paths.ts';
 import { codeOf, NotStarted, UserError } from '../errors/user-error.ts';
+import { fileIdentity } from './file-version.ts';
 import { makeDirectory } from './staging.ts';
 
 /** An empty directory, whose modification time the holder refreshes. Every release must honor it. */
@@ -84,7 +86,8 @@ function hold(directory: string, { onLost }: LockOptions): () => void {
   ignoringErrors(() => {
     const description = `process ${process.pid} on ${hostname()}, since ${new Date().toISOString()}`;
     fs.rmSync(holder, { force: true });
-    fs.writeFileSync(holder, `${identityOf(lock)}\n${description}\n`, { flag: 'wx' });
+    // With the lock's identity, since a killed run leaves its holder file behind.
+    fs.writeFileSync(holder, `${fileIdentity(lock) ?? ''}\n${description}\n`, { flag: 'wx' });
   });
 
   // After a passing error on a network file system, the next refresh tries again.
@@ -110,13 +113,7 @@ function hold(directory: string, { onLost }: LockOptions): () => void {
 function describeHolder(directory: string): string {
   const known = ignoringErrors(() => {
     const [identity, description] = fs.readFileSync(join(directory, HOLDER_NAME), 'utf8').split('\n');
-    return identity === identityOf(join(directory, LOCK_NAME)) ? description : undefined;
+    return identity === fileIdentity(join(directory, LOCK_NAME)) ? description : undefined;
   });
   return known ? `another run (${known})` : 'another run';
-}
-
-/** Tells this lock from an earlier one, whose holder file a killed run may have left. */
-function identityOf(lock: string): string {
-  const { ino, birthtimeMs } = fs.statSync(lock);
-  return `${ino} ${birthtimeMs}`;
 }

@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
-import { realPath } from '../config/project.ts';
-import { displayPath, fileError, ignoringErrors, isInside } from '../errors/file-error.ts';
+import { fileError, ignoringErrors } from '../errors/file-error.ts';
+import { displayPath, isInside, realPath } from '../errors/paths.ts';
 import { codeOf } from '../errors/user-error.ts';
 import { MARKER_BYTES } from '../formats/ownership-marker.ts';
 import { fileVersion } from './file-version.ts';
@@ -23,7 +23,11 @@ export class OutputDirectory extends Store {
 
   /** Removes a killed run's temporary files. Only the lock's holder may: to anyone else they could be in use. */
   removeTemporaryFiles(): void {
-    for (const path of this.#listed.temporaryFiles) attempt(fs.unlinkSync, this.locate(path));
+    for (const path of this.#listed.temporaryFiles) {
+      ignoringErrors(() => {
+        fs.unlinkSync(this.locate(path));
+      });
+    }
   }
 
   locate(path: string): string {
@@ -109,16 +113,8 @@ function readIfFile(path: string): Buffer | undefined {
 
 /** From `directory` upward, short of `root`. */
 export function removeEmptyDirectories(directory: string, root: string): void {
-  if (directory.length > root.length && attempt(fs.rmdirSync, directory)) {
-    removeEmptyDirectories(dirname(directory), root);
-  }
-}
-
-function attempt(remove: (path: string) => void, path: string): boolean {
-  try {
-    remove(path);
-    return true;
-  } catch {
-    return false;
-  }
+  // The first one that is not empty throws.
+  ignoringErrors(() => {
+    for (let path = directory; path.length > root.length; path = dirname(path)) fs.rmdirSync(path);
+  });
 }

@@ -1,7 +1,8 @@
+import type { ProfileEntry } from '../config/project.ts';
 import { isNotice, isWarning } from '../errors/codes.ts';
 import type { Diagnostic } from '../errors/diagnostic.ts';
 import { describeError } from '../errors/user-error.ts';
-import { succeeded, type FeedResult } from './feed/result.ts';
+import { type FeedResult, succeeded } from './feed/result.ts';
 import { isDryRun, type RunOptions, type RunPlan } from './plan.ts';
 import type { FeedReport, PublishReport, Report } from './report.ts';
 
@@ -19,12 +20,9 @@ export function assembleReport(
   { project, entries, target }: RunPlan,
   options: RunOptions,
 ): Report {
-  // What concerns the whole run is silenced if every profile in it ignores the code.
-  const isIgnored = ({ code }: Diagnostic): boolean =>
-    entries.length > 0 && entries.every(({ profile }) => profile?.ignoreWarnings.includes(code));
   return {
     ok: errors.length === 0 && feeds.every(succeeded),
-    ...classify([...project.settings.diagnostics, ...diagnostics].filter((each) => !isIgnored(each))),
+    ...classify(withoutIgnoredByAll([...project.settings.diagnostics, ...diagnostics], entries)),
     feeds: feeds.map((feed) => reportFeed(feed, options)),
     ...(pruned && { pruned }),
     ...(published && target && { publish: { url: target.url, dryRun: isDryRun(options), ...published } }),
@@ -34,9 +32,15 @@ export function assembleReport(
   };
 }
 
-/** The report of a run that could not start. */
-export function startupFailure(error: unknown, verbose?: boolean): Report {
-  return { ok: false, error: describeError(error, verbose), warnings: [], notices: [], feeds: [] };
+/** What concerns the whole run is silenced if every profile in it ignores the code. */
+export function withoutIgnoredByAll(
+  diagnostics: readonly Diagnostic[],
+  entries: readonly ProfileEntry[],
+): Diagnostic[] {
+  return diagnostics.filter(
+    ({ code }) =>
+      entries.length === 0 || !entries.every(({ profile }) => profile?.ignoreWarnings.includes(code)),
+  );
 }
 
 function classify(diagnostics: readonly Diagnostic[]): Pick<Report, 'warnings' | 'notices'> {

@@ -59,9 +59,9 @@ function listingOf({ name, profile }: ProfileEntry, files: ListedFile[]): Listin
   const current = listed.filter(({ marker }) => profile && stillProduces(profile, marker));
   const shown = current.length > 0 ? current : listed;
   const [own] = groupByStem(shown.filter(({ marker }) => !marker.section));
-  const sections = groupByStem(shown.filter(({ marker, summary }) => marker.section && summary.items > 0));
-  if (!own && sections.length === 0) return undefined;
-  return { title: own?.[0].title ?? profile?.channel.title ?? name, own, sections };
+  const splitFeeds = groupByStem(shown.filter(({ marker, summary }) => marker.section && summary.items > 0));
+  if (!own && splitFeeds.length === 0) return undefined;
+  return { title: own?.[0].title ?? profile?.channel.title ?? name, own, splitFeeds };
 }
 
 /** Groups the files that are one feed in several formats. */

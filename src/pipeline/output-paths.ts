@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { fixedPaths, type Profile } from '../config/profile/profile.ts';
 import type { ProfileEntry } from '../config/project.ts';
-import { displayPath } from '../errors/file-error.ts';
+import { displayPath } from '../errors/paths.ts';
 import type { OwnershipMarker } from '../formats/ownership-marker.ts';
 import { foldPath } from '../text/names.ts';
 

@@ -17,23 +17,23 @@ export interface PruneScope {
   project: Project;
   outputPaths: OutputPaths;
   /** The run was given profile names, so only those profiles' files are considered. */
-  isPartial: boolean;
+  hasNames: boolean;
 }
 
 /** The files that rssgen wrote and no profile produces any more. */
 export async function findObsolete(
   store: Store,
   feeds: readonly FeedResult[],
-  { project: { entries, settings }, outputPaths, isPartial }: PruneScope,
+  { project: { entries, settings }, outputPaths, hasNames }: PruneScope,
 ): Promise<OwnershipMarker[]> {
   const built = new Set(feeds.filter(succeeded).map(({ name }) => name));
   const existing = new Set(entries.map(({ name }) => name));
 
   function isObsolete({ profile, path }: OwnershipMarker): boolean {
-    if (profile === undefined) return !isPartial && !sitePaths(settings).includes(path);
+    if (profile === undefined) return !hasNames && !sitePaths(settings).includes(path);
     // A renamed profile that failed has not yet written its own marker to the file.
     if ([...outputPaths.writersOf(path)].some((name) => !built.has(name))) return false;
-    return built.has(profile) || (!isPartial && !existing.has(profile));
+    return built.has(profile) || (!hasNames && !existing.has(profile));
   }
 
   const markers = await store.markers(otherPaths(store, feeds));

@@ -1,4 +1,4 @@
-/** Data was left out. Under `strict`, this fails the feed. */
+/** Data was left out, or something needs fixing. Under `strict`, this fails the feed. */
 export interface Warning {
   code: string;
   message: string;

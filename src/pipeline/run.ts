@@ -1,11 +1,11 @@
 import { setMaxListeners } from 'node:events';
+import type { ProfileEntry, Project } from '../config/project.ts';
 import { loadSettings, type Settings } from '../config/settings.ts';
 import { Databases } from '../database/databases.ts';
-import { withoutIgnored } from '../errors/diagnostic.ts';
 import { NotStarted, UserError } from '../errors/user-error.ts';
 import { lockOutput } from '../output/lock.ts';
 import { sendHeartbeat } from '../publish/heartbeat.ts';
-import { assembleReport, type RunResult, startupFailure } from './assemble-report.ts';
+import { assembleReport, type RunResult, withoutIgnoredByAll } from './assemble-report.ts';
 import { cacheFileOf, loadCache, saveCache } from './cache/cache-file.ts';
 import { failedFeed } from './feed/result.ts';
 import { isDryRun, planRun, type RunOptions, type RunPlan } from './plan.ts';
@@ -13,15 +13,18 @@ import type { Report } from './report.ts';
 import { restoreLiveFeeds } from './restore.ts';
 import type { Resources } from './stage.ts';
 import { runStages } from './stages.ts';
+import { startupFailure } from './startup-failure.ts';
 
 /** Builds once, and leaves nothing open. */
 export async function buildOnce(options: RunOptions): Promise<Report> {
   const databases = new Databases();
   let settings: Settings | undefined;
+  let entries: ProfileEntry[] = [];
   let report: Report;
   try {
     settings = loadSettings(options);
     const plan = planRun(settings, options);
+    entries = plan.entries;
     const cacheFile = options.cache === false || isDryRun(options) ? undefined : cacheFileOf(settings);
     const cache = cacheFile === undefined ? undefined : loadCache(cacheFile);
     report = assembleReport(await runPlan(plan, options, { databases, cache }), plan, options);
@@ -30,17 +33,19 @@ export async function buildOnce(options: RunOptions): Promise<Report> {
     report = startupFailure(error, options.verbose);
   }
   await databases.close();
-  return settings && !isDryRun(options) ? withHeartbeat(report, report.ok, settings, options) : report;
+  return settings && !isDryRun(options)
+    ? withHeartbeat(report, report.ok, { settings, entries }, options)
+    : report;
 }
 
 /** Sends the heartbeat, and adds a warning to the report if that fails. */
 export async function withHeartbeat(
   report: Report,
   isOk: boolean,
-  { heartbeat, defaults }: Settings,
+  { settings, entries }: Project,
   { signal = new AbortController().signal }: RunOptions,
 ): Promise<Report> {
-  const warnings = withoutIgnored(await sendHeartbeat(heartbeat, isOk, signal), defaults.keys);
+  const warnings = withoutIgnoredByAll(await sendHeartbeat(settings.heartbeat, isOk, signal), entries);
   return { ...report, warnings: [...report.warnings, ...warnings] };
 }
 

@@ -34,7 +34,7 @@ export async function runStages(
   }
   try {
     const outputs = { directory, bucket, paths: new OutputPaths(entries) };
-    const scope = { project, outputPaths: outputs.paths, isPartial: Boolean(options.names?.length) };
+    const scope = { project, outputPaths: outputs.paths, hasNames: Boolean(options.names?.length) };
     const built = await buildFeeds(plan.entries, { ...resources, settings, outputs, options });
     const upload = bucket && (await uploadFeeds(built, { directory, bucket }, options));
     const feeds = upload?.feeds ?? built;

@@ -6,7 +6,7 @@ import { withTimeout } from './with-timeout.ts';
 
 export interface Ping {
   hub: string;
-  /** The feed's own address. */
+  /** The feed's URL. */
   topic: string;
 }
 

@@ -4,7 +4,8 @@ import { dirname, join, relative, sep } from 'node:path';
 import { envLine, readEnvFile } from '../config/env-file.ts';
 import type { Settings } from '../config/settings.ts';
 import { readTextFile } from '../config/text-file.ts';
-import { displayPath, fileError, isInside } from '../errors/file-error.ts';
+import { fileError } from '../errors/file-error.ts';
+import { displayPath, isInside } from '../errors/paths.ts';
 import { codeOf, UserError } from '../errors/user-error.ts';
 import { utf16Order } from '../text/decode.ts';
 

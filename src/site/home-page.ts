@@ -47,14 +47,14 @@ function discoveryLink({ format, title, path }: FeedSummary, baseUrl: string | u
   return `<link rel="alternate" type="${FORMATS[format].mediaType}" title="${escapeAttribute(title)}" href="${href}">`;
 }
 
-function card({ title, own, sections }: Listing, baseUrl: string | undefined): string {
-  const about = (own ?? sections[0])?.[0];
+function card({ title, own, splitFeeds }: Listing, baseUrl: string | undefined): string {
+  const about = (own ?? splitFeeds[0])?.[0];
   return lines(
     '<article>',
     `<h2 dir="auto">${siteLink(title, about?.link)}</h2>`,
     about?.description && `<p class="soft" dir="auto">${escapeText(about.description)}</p>`,
     own && subscription(own, baseUrl),
-    sections.length === 0 ? undefined : sectionList(sections, !own),
+    splitFeeds.length === 0 ? undefined : splitFeedList(splitFeeds, !own),
     '</article>',
   );
 }
@@ -76,16 +76,16 @@ function subscription(variants: FormatVariants, baseUrl: string | undefined): st
   );
 }
 
-function sectionList(sections: FormatVariants[], isOpen: boolean): string {
-  const items = sections.map(([first, ...others]) => {
+function splitFeedList(splitFeeds: FormatVariants[], isOpen: boolean): string {
+  const items = splitFeeds.map(([first, ...others]) => {
     const links = [
       feedLink(first, first.title),
       ...others.map((feed) => feedLink(feed, FORMATS[feed.format].label)),
     ];
     return `<li dir="auto">${links.join(' ')}</li>`;
   });
-  const summary = `<summary>${count(sections.length, 'feed')} by topic</summary>`;
-  return `<details${isOpen && sections.length <= 20 ? ' open' : ''}>${summary}<ul>\n${items.join('\n')}\n</ul></details>`;
+  const summary = `<summary>${count(splitFeeds.length, 'feed')} by topic</summary>`;
+  return `<details${isOpen && splitFeeds.length <= 20 ? ' open' : ''}>${summary}<ul>\n${items.join('\n')}\n</ul></details>`;
 }
 
 /** Relative, so that it works in a preview too. */

@@ -25,7 +25,7 @@ export interface Listing {
   /** With `combined: false` there is no own feed to take a title from. */
   title: string;
   own?: FormatVariants;
-  sections: FormatVariants[];
+  splitFeeds: FormatVariants[];
 }
 
 export interface Site {

@@ -18,7 +18,7 @@ export function renderOpml({ title, baseUrl, listings }: Site): string {
     },
   });
   const outlines = listings
-    .flatMap(({ own, sections }) => (own ? [own, ...sections] : sections))
+    .flatMap(({ own, splitFeeds }) => (own ? [own, ...splitFeeds] : splitFeeds))
     .map(outline);
   const opml = serialize({
     name: 'opml',

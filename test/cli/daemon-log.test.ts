@@ -55,7 +55,7 @@ test('a warning is the same one with another count, and outlasts a failed build'
     news: { warnings: [{ code: 'bad-date', message: `Bad date (${rows} rows, the first at x)` }] },
   });
   expect([run(warned(2)), run({ news: { error: 'Down.' } })]).toEqual([
-    expect.stringContaining('Bad date'),
+    expect.stringMatching(/Bad date.*\[bad-date\]/),
     'error: Down.\n',
   ]);
   expect(run(warned(3))).toMatch(/^recovered: [^\n]*no longer fails[^\n]*\n$/);

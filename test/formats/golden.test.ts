@@ -118,7 +118,7 @@ test('the home page and the OPML file', async () => {
     title: 'Allotment <Notes>',
     description: 'All of our feeds',
     baseUrl: 'https://example.org/feeds/',
-    listings: [{ title: BLOG.title, own: formatsOf('news'), sections: [formatsOf('news/soil')] }],
+    listings: [{ title: BLOG.title, own: formatsOf('news'), splitFeeds: [formatsOf('news/soil')] }],
   };
   expectGolden('index.html', renderHomePage(site));
   expectGolden('feeds.opml', renderOpml(site));

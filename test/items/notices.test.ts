@@ -69,3 +69,13 @@ test('real words, and a markup that was set, get none', async () => {
     }),
   ).toEqual([]);
 });
+
+test('link-base does not depend on which row is last', async () => {
+  const rows = [
+    { title: 'A', link: 'first' },
+    { title: 'B', link: '/second' },
+  ];
+  expect((await feedOf(rows, { link: 'https://example.org/blog' })).notices).toMatchObject([
+    { code: 'link-base' },
+  ]);
+});

@@ -61,7 +61,7 @@ test('limit counts for each file', async () => {
 });
 
 test('a row is made into an item once, however many files it lands in', async () => {
-  const [soil, web] = (await feedOf(rows, { split: 'tags' })).sections;
+  const [soil, web] = (await feedOf(rows, { split: 'tags' })).splitFeeds;
   expect(soil.buffer.items[0]).toBe(web.buffer.items[0]);
 });
 

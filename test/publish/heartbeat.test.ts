@@ -54,3 +54,10 @@ test('a partial run reports only a change, and a failed feed counts until it is 
   }
   expect(results()).toEqual(['ok', 'fail', 'ok']);
 });
+
+test('ignoreWarnings silences its warning', async () => {
+  const { project } = await monitored(() => 500);
+  expect((await project.profile('news', { ignoreWarnings: ['heartbeat-failed'] }).build()).warnings).toEqual(
+    [],
+  );
+});

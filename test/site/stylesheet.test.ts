@@ -78,3 +78,8 @@ describeInChromium('a styled feed', (newPage) => {
     });
   });
 });
+
+test('a feed cannot take the style sheet’s path', async () => {
+  const { feed } = await Project.withNews({ file: 'rssgen.css' }).settings({ stylesheet: true }).report();
+  expect(feed.news.error).toContain('which is the style sheet');
+});

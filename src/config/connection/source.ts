@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { engineOfScheme, ENGINES, SCHEMES, type ServerEngineName } from '../../database/engines.ts';
 import type { DiagnosticCode } from '../../errors/codes.ts';
 import { diagnostic, type Diagnostic } from '../../errors/diagnostic.ts';
-import { displayPath } from '../../errors/file-error.ts';
+import { displayPath } from '../../errors/paths.ts';
 import { messageOf, UserError, withLocation } from '../../errors/user-error.ts';
 import { keysOf } from '../../text/names.ts';
 import { decodeLeniently } from '../../text/url.ts';

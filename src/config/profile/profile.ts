@@ -12,7 +12,7 @@ import { readConfigFile } from '../yaml/config-file.ts';
 import type { Origins } from '../yaml/origins.ts';
 import { type Channel, optionalText, optionalUrl, resolveChannel } from './channel.ts';
 import { withDefaults } from './defaults.ts';
-import { feedPath, type FeedPaths, resolveFeedPaths } from './feed-paths.ts';
+import { feedPath, type FeedPaths, resolveFeedPaths, STYLESHEET_PATH } from './feed-paths.ts';
 import { type Podcast, resolvePodcast } from './podcast.ts';
 import { checkSessionZone, type Query, resolveQuery } from './query.ts';
 import { resolveVocabulary, type Vocabulary } from './vocabulary.ts';
@@ -96,7 +96,7 @@ export function loadProfile({ name, path, inputs, diagnostics }: ProfileNotes, s
     schedule: keys.schedule?.trim()
       ? readCronExpression({ text: keys.schedule, location: origins.locationOf('schedule') })
       : undefined,
-    listen: readChannel(keys.listen, source, origins),
+    listen: readListenChannel(keys.listen, source, origins),
     timezone: checkTimezone(optionalText(keys.timezone) ?? 'UTC', origins.locationOf('timezone')),
     dateOrder: keys.dateOrder,
     item: keys.item ?? {},
@@ -120,7 +120,7 @@ export function loadProfile({ name, path, inputs, diagnostics }: ProfileNotes, s
     vocabulary: resolveVocabulary(keys, origins, diagnostics),
     listed: keys.listed ?? true,
   };
-  checkConsistency(profile);
+  checkConsistency(profile, settings);
   diagnostics.push(...checkSessionZone(profile));
   return profile;
 }
@@ -130,7 +130,11 @@ export function fixedPaths({ paths, formats, split }: Profile): string[] {
   return split?.combined === false ? [] : formats.map((format) => feedPath(paths, format));
 }
 
-function readChannel(text: string | undefined, { engine }: Source, origins: Origins): string | undefined {
+function readListenChannel(
+  text: string | undefined,
+  { engine }: Source,
+  origins: Origins,
+): string | undefined {
   const channel = optionalText(text);
   if (channel === undefined) return undefined;
   if (engine !== 'postgres') {
@@ -159,7 +163,7 @@ function resolveSplit(split: ProfileKeys['split'], origins: Origins): Split | un
   };
 }
 
-function checkConsistency(profile: Profile): void {
+function checkConsistency(profile: Profile, { stylesheet }: Settings): void {
   const { origins, limit = Infinity, minItems = 0, split } = profile;
   const paths = fixedPaths(profile);
   if (new Set(paths.map(foldPath)).size < paths.length) {
@@ -167,6 +171,13 @@ function checkConsistency(profile: Profile): void {
       'file',
       `Two formats would both write ${profile.paths.rss}.`,
       'Give file another extension.',
+    );
+  }
+  if (stylesheet === STYLESHEET_PATH && paths.map(foldPath).includes(STYLESHEET_PATH)) {
+    throw origins.error(
+      'file',
+      `file cannot be ${STYLESHEET_PATH}, which is the style sheet.`,
+      'Choose another name.',
     );
   }
   if (split && paths.includes(profile.paths.stem)) {

@@ -1,6 +1,6 @@
 import { diagnostic, type Diagnostic } from '../../errors/diagnostic.ts';
-import { displayPath } from '../../errors/file-error.ts';
-import { withLocation, type SourceLocation } from '../../errors/user-error.ts';
+import { displayPath } from '../../errors/paths.ts';
+import { type SourceLocation, withLocation } from '../../errors/user-error.ts';
 import type { ProfileKeys } from '../schema.ts';
 import { readTextFile } from '../text-file.ts';
 import type { Origins } from '../yaml/origins.ts';

@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import * as v from 'valibot';
 import type { Diagnostic } from '../../errors/diagnostic.ts';
-import { displayPath } from '../../errors/file-error.ts';
+import { displayPath } from '../../errors/paths.ts';
 import { readTextFile } from '../text-file.ts';
 import { normalize } from './normalize.ts';
 import { Origins } from './origins.ts';

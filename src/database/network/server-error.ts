@@ -1,5 +1,5 @@
 import type { ServerSource, Source } from '../../config/connection/source.ts';
-import { displayPath } from '../../errors/file-error.ts';
+import { displayPath } from '../../errors/paths.ts';
 import { redact } from '../../errors/redact.ts';
 import { codeOf, messageOf, UserError } from '../../errors/user-error.ts';
 import { ENGINES } from '../engines.ts';
@@ -60,10 +60,10 @@ export function connectError(error: unknown, source: ServerSource): UserError {
   }
   const hint = HINTS.find(([pattern]) => pattern.test(`${code} ${words}`))?.[1];
   const details = { hint: hint ?? 'Check the connection settings and the server’s log.', cause: error };
-  const isRefusal =
+  const isLoginError =
     /^(28|3D000|ER_(?!SERVER_SHUTDOWN)|HANDSHAKE_)/.test(code) ||
     /password|certificate|support SSL/.test(words);
-  return isRefusal ? new LoginRefused(message, details) : new UserError(message, details);
+  return isLoginError ? new LoginRefused(message, details) : new UserError(message, details);
 }
 
 /** A statement that rssgen sends before the query failed. */

@@ -1,6 +1,6 @@
 import type { ServerSource } from '../../config/connection/source.ts';
 import { readSmallFile, readTextFile } from '../../config/text-file.ts';
-import { displayPath } from '../../errors/file-error.ts';
+import { displayPath } from '../../errors/paths.ts';
 import { UserError } from '../../errors/user-error.ts';
 
 export interface TlsOptions {
@@ -13,11 +13,11 @@ export interface TlsOptions {
   minVersion?: 'TLSv1.3';
 }
 
-/** Connects in the ways that the TLS mode permits. Only `allow` and `prefer` have a second way. */
+/** Connects with or without TLS, as the mode permits. Only `allow` and `prefer` make a second attempt. */
 export class TlsNegotiator {
   readonly #source: ServerSource;
-  /** Once the server has rejected the first way, it is not tried again in this run. */
-  #ways: (TlsOptions | undefined)[] | undefined;
+  /** Once the server has rejected the first attempt, it is not tried again in this run. */
+  #attempts: (TlsOptions | undefined)[] | undefined;
 
   constructor(source: ServerSource) {
     this.#source = source;
@@ -27,18 +27,18 @@ export class TlsNegotiator {
     open: (tls: TlsOptions | undefined) => Promise<T>,
     isRejection: (error: unknown) => boolean,
   ): Promise<T> {
-    const ways = (this.#ways ??= permittedWays(this.#source));
+    const attempts = (this.#attempts ??= tlsAttempts(this.#source));
     try {
-      return await open(ways[0]);
+      return await open(attempts[0]);
     } catch (error) {
-      if (ways.length === 1 || !isRejection(error)) throw error;
-      this.#ways = [ways[1]];
-      return open(ways[1]);
+      if (attempts.length === 1 || !isRejection(error)) throw error;
+      this.#attempts = [attempts[1]];
+      return open(attempts[1]);
     }
   }
 }
 
-function permittedWays(source: ServerSource): (TlsOptions | undefined)[] {
+function tlsAttempts(source: ServerSource): (TlsOptions | undefined)[] {
   const { tlsMode, socket } = source;
   const isOptional = tlsMode === 'allow' || tlsMode === 'prefer';
   if (tlsMode === 'disable' || (isOptional && socket)) return [undefined];

@@ -1,10 +1,23 @@
 import { connect } from 'node:net';
+import type { Duplex } from 'node:stream';
 import type pg from 'pg';
 import { untilClosed } from '../network/socket.ts';
 
-// Everything undocumented that rssgen uses in pg. test/database/internals.test.ts fails if it changes.
+// Everything undocumented that rssgen uses in pg. A test in test/database fails if it changes.
 
 const CANCEL_REQUEST_CODE = 80877102;
+
+export function socketOf({ connection }: pg.Client): Duplex {
+  return connection.stream;
+}
+
+/** The extended protocol takes one statement only, and pg otherwise uses it only when there are parameters. */
+export function singleStatement(
+  text: string,
+  parameters: readonly unknown[],
+): pg.QueryConfig & { queryMode: 'extended' } {
+  return { text, values: [...parameters], queryMode: 'extended' };
+}
 
 /** Stops the running query, since a server notices a closed socket only when it next writes to it. */
 export async function sendCancelRequest(client: pg.Client): Promise<void> {

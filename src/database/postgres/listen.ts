@@ -31,27 +31,27 @@ export async function listenForNotifications(source: ServerSource, options: List
     new UserError(`Cannot listen to ${describeSource(source)}: ${messageOf(cause)}.`, {
       hint: 'LISTEN needs a direct or session-mode connection to the primary server.',
     });
-  const within = <T>(seconds: number, work: Promise<T>): Promise<T> =>
+  const withDeadline = <T>(seconds: number, work: Promise<T>): Promise<T> =>
     new Deadline(seconds, signal, () => lost(`it did not answer within ${seconds} s`)).wait(work);
 
   signal.addEventListener('abort', disconnect);
   try {
     signal.throwIfAborted();
-    const { client } = await within(timeout, postgresClientFactory(source)(connection.signal));
+    const { client } = await withDeadline(timeout, postgresClientFactory(source)(connection.signal));
     client.on('error', (error) => {
       connection.abort(error);
     });
     client.on('notification', ({ channel }) => {
       onNotification(channel);
     });
-    await within(
+    await withDeadline(
       timeout,
       client.query(channels.map((channel) => `LISTEN ${pg.escapeIdentifier(channel)}`).join('; ')),
     );
     onListening();
     for (;;) {
       await sleep(PING_SECONDS * 1000, undefined, { signal: connection.signal });
-      await within(PING_SECONDS, client.query('SELECT 1'));
+      await withDeadline(PING_SECONDS, client.query('SELECT 1'));
     }
   } catch (error) {
     throw error instanceof UserError ? error : lost(connection.signal.reason ?? error);

@@ -5,17 +5,17 @@ import { RowQueue } from '../network/row-queue.ts';
 import { connectError, setupError } from '../network/server-error.ts';
 import { untilClosed } from '../network/socket.ts';
 import {
-  SetupError,
   type Batch,
   type Connector,
   type ReadOptions,
   type Session,
+  SetupError,
   type Statement,
 } from '../session.ts';
 import { postgresCatalog } from './catalog.ts';
 import { postgresClientFactory, type PostgresConnection } from './connect.ts';
 import { explainQueryError, isPostgresError } from './errors.ts';
-import { sendCancelRequest } from './internals.ts';
+import { sendCancelRequest, singleStatement, socketOf } from './internals.ts';
 import { loadValueParsers } from './values.ts';
 
 // DECLARE accepts only a query. A read-only transaction alone lets `COMMIT; DELETE ...` through.
@@ -73,7 +73,7 @@ class PostgresSession implements Session {
   }
 
   get reusable(): boolean {
-    return !this.#isBusy && !this.#client.connection.stream.destroyed;
+    return !this.#isBusy && !socketOf(this.#client).destroyed;
   }
 
   async *read(statement: Statement, options: ReadOptions): AsyncGenerator<Batch, void> {
@@ -99,9 +99,8 @@ class PostgresSession implements Session {
     await this.#rollback;
     let fetch: Fetch | undefined;
     try {
-      const { stream } = this.#client.connection;
-      // The extended protocol takes one statement only.
-      const declaration = { text: DECLARE + sql, values: [...parameters], queryMode: 'extended' };
+      const stream = socketOf(this.#client);
+      const declaration = singleStatement(DECLARE + sql, parameters);
       // Three statements in one packet: a small result then costs no more round trips than it would with no cursor.
       stream.cork();
       const opening = Promise.allSettled([this.#client.query(begin), this.#client.query(declaration)]);
@@ -132,7 +131,7 @@ class PostgresSession implements Session {
   }
 
   async close(): Promise<void> {
-    const { stream } = this.#client.connection;
+    const stream = socketOf(this.#client);
     if (this.#isBusy) {
       // First, since PgBouncer ignores the key of a client that has disconnected.
       await sendCancelRequest(this.#client);
@@ -145,7 +144,7 @@ class PostgresSession implements Session {
 
   /** This also undoes any set_config() in the query. Only the next query waits for it. */
   #rollBack(): void {
-    this.#rollback = this.#client.query('ROLLBACK').catch(() => this.#client.connection.stream.destroy());
+    this.#rollback = this.#client.query('ROLLBACK').catch(() => socketOf(this.#client).destroy());
     this.#isBusy = false;
   }
 
@@ -169,7 +168,7 @@ class PostgresSession implements Session {
   }
 
   #fetch(size: number): Fetch {
-    const queue = new RowQueue(this.#client.connection.stream);
+    const queue = new RowQueue(socketOf(this.#client));
     const fetch: Fetch = { queue, size, missing: size, columns: [] };
     const config = { text: `FETCH ${size} FROM rssgen`, rowMode: 'array', types: this.#server.types };
     const noteColumns = (shape?: { fields: pg.FieldDef[] }): void => {

@@ -1,18 +1,19 @@
-import { fork, type ChildProcess } from 'node:child_process';
+import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, openSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from 'kysely';
-import { displayPath, fileError } from '../../errors/file-error.ts';
+import { fileError } from '../../errors/file-error.ts';
+import { displayPath } from '../../errors/paths.ts';
 import { UserError, withDetails } from '../../errors/user-error.ts';
 import { oversizedRow } from '../result-limits.ts';
 import {
+  type Batch,
+  type Connector,
   notReadOnly,
   QUERY_HINT,
   QueryError,
-  type Batch,
-  type Connector,
   type ReadOptions,
   type Session,
   type Statement,
@@ -121,7 +122,7 @@ function explain({ kind, message }: Failure, path: string): UserError {
   } catch (error) {
     const failure = fileError('open the SQLite database', path, error);
     return withDetails(failure, {
-      hint: `${failure.details.hint ?? ''} A relative path is resolved from the file that contains it.`,
+      hint: `${failure.details.hint ?? ''} A relative path starts at the file that contains it or, if an environment variable supplies it, at the project directory.`,
     });
   }
   const hints = {

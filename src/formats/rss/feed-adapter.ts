@@ -36,7 +36,7 @@ export function rssItems(items: XmlElement[][]): string {
 
 function newFeed(): Feed {
   const feed = new Feed({ title: '', generator: false });
-  // An empty list removes an element; this one would tell the time of the build.
+  // An empty list removes an element; this one would contain the build time.
   for (const name of ['lastBuildDate', 'docs']) feed.addExtension({ name, objects: asObjects([]) });
   return feed;
 }

@@ -41,7 +41,7 @@ export const rss: Format = {
     const channel = channelElements(feed);
     const namespaces = declarations(feed.namespaces, collectPrefixes(channel, itemPrefixes(feed.items)));
     yield prolog(feed) + rssOpening(namespaces, channel);
-    for (const run of inChunks(feed.items)) yield rssItems(run.map(itemElements));
+    for (const chunk of inChunks(feed.items)) yield rssItems(chunk.map(itemElements));
     yield RSS_END;
   },
 };

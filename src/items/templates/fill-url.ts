@@ -3,10 +3,10 @@ import { fillStrictly, type Template } from './template.ts';
 
 /** Fills a URL's template, encoding each value for its part of the URL. The result may be relative. */
 export function fillUrl(template: Template, row: Row): string | undefined {
-  return fillStrictly(template, row, encodeForPlace);
+  return fillStrictly(template, row, encodeForUrlPart);
 }
 
-function encodeForPlace(value: string, before: string): string {
+function encodeForUrlPart(value: string, before: string): string {
   if (before === '') return value;
   if (before.includes('?') || before.includes('#')) return encodeURIComponent(value);
   const isInHost = /^(?:[a-z][\w+.-]*:)?\/\/[^/]*$/i.test(before);
@@ -23,7 +23,7 @@ function encodeHostAndPath(_: string, host: string, port = '', path = ''): strin
 function encodePathValue(value: string): string {
   if (/^[\w-]*$/.test(value)) return value;
   // URLs drop `..` with the segment before it, even when the dots are encoded. Encoded slashes keep them data.
-  const climbs = /(^|\/)(\.|%2e){1,2}(\/|$)/i.test(value);
+  const hasDotSegment = /(^|\/)(\.|%2e){1,2}(\/|$)/i.test(value);
   const encoded = value.replace(/%(?![\da-f]{2})|[^%/]+/gi, encodeURIComponent);
-  return climbs ? encoded.replaceAll('/', '%2F') : encoded;
+  return hasDotSegment ? encoded.replaceAll('/', '%2F') : encoded;
 }

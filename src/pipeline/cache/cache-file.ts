@@ -2,9 +2,9 @@
 import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { realPath } from '../../config/project.ts';
 import type { Settings } from '../../config/settings.ts';
-import { ignoringErrors, isInside } from '../../errors/file-error.ts';
+import { ignoringErrors } from '../../errors/file-error.ts';
+import { isInside, realPath } from '../../errors/paths.ts';
 import { BuildCache, type CachedFeed, currentBuildId } from './build-cache.ts';
 
 /** Undefined if the place for it would be served. */

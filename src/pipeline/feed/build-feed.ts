@@ -2,16 +2,16 @@ import { databaseKey } from '../../config/connection/source.ts';
 import type { ProfileEntry } from '../../config/project.ts';
 import type { Settings } from '../../config/settings.ts';
 import { diagnostic, type Diagnostic, withoutIgnored } from '../../errors/diagnostic.ts';
-import { displayPath } from '../../errors/file-error.ts';
+import { displayPath } from '../../errors/paths.ts';
 import { withLocation } from '../../errors/user-error.ts';
 import type { Resources, StageOptions } from '../stage.ts';
 import { guardCollection, reviewError } from './guards.ts';
 import { countLiveItems } from './live-feed.ts';
 import { checkEmptied, checkFileSizes, explainNoRows } from './notices.ts';
 import type { Outputs } from './outputs.ts';
-import { prepareFeed } from './prepare.ts';
+import { type PreparedFeed, prepareFeed } from './prepare.ts';
 import { FeedQueue, type Slot } from './queue.ts';
-import { failedFeed, type FeedResult } from './result.ts';
+import type { FeedResult } from './result.ts';
 
 export interface BuildContext extends Resources {
   settings: Settings;
@@ -48,10 +48,13 @@ async function buildFeed(entry: ProfileEntry, context: BuildContext, slot: Slot)
   const { signal } = options;
   const started = performance.now();
   const location = { file: displayPath(entry.path) };
-  const result: FeedResult = { ...failedFeed(name), diagnostics: withoutIgnored(entry.diagnostics, profile) };
+  const diagnostics = withoutIgnored(entry.diagnostics, profile);
+  const errors: unknown[] = [];
+  let prepared: PreparedFeed | undefined;
+  let outcome: Pick<FeedResult, 'profile' | 'items' | 'previousItems' | 'held' | 'files'>;
   const report = (found: readonly Diagnostic[]): void => {
     for (const { code, message } of withoutIgnored(found, profile)) {
-      result.diagnostics.push(diagnostic(code, message, location));
+      diagnostics.push(diagnostic(code, message, location));
     }
   };
 
@@ -60,24 +63,30 @@ async function buildFeed(entry: ProfileEntry, context: BuildContext, slot: Slot)
     if (profile.review.length > 0) {
       if (!options.check) throw reviewError(profile);
       // `check` continues, so that the questions can be answered with the preview in view.
-      result.errors.push(reviewError(profile));
+      errors.push(reviewError(profile));
     }
     signal.throwIfAborted();
-    const prepared = await prepareFeed(profile, context, slot);
-    const { items, rows, held, nextDue, diagnostics } = prepared.collected;
-    Object.assign(result, { nextDue, inspection: prepared.inspection });
-    report(diagnostics);
+    prepared = await prepareFeed(profile, context, slot);
+    const { items, rows, held } = prepared.collected;
+    report(prepared.collected.diagnostics);
     if (rows === 0) report([await explainNoRows(profile, databases, options)]);
-    guardCollection(profile, items, result.diagnostics, options.strict);
+    guardCollection(profile, items, diagnostics, options.strict);
 
     const { files, previousItems } = await prepared.write();
     report([...checkFileSizes(files), ...checkEmptied(profile, items, previousItems, options)]);
-    Object.assign(result, { profile, items, previousItems, held, files });
+    outcome = { profile, items, previousItems, held, files };
   } catch (error) {
-    result.errors.push(error === signal.reason ? error : withLocation(error, location));
-    if (profile && !signal.aborted) {
-      result.previousItems = await countLiveItems(profile, outputs).catch(() => undefined);
-    }
+    errors.push(error === signal.reason ? error : withLocation(error, location));
+    const counting = profile && !signal.aborted ? countLiveItems(profile, outputs) : undefined;
+    outcome = { items: 0, previousItems: await counting?.catch(() => undefined), held: 0, files: [] };
   }
-  return { ...result, durationMs: Math.round(performance.now() - started) };
+  return {
+    name,
+    ...outcome,
+    nextDue: prepared?.collected.nextDue,
+    inspection: prepared?.inspection,
+    diagnostics,
+    errors,
+    durationMs: Math.round(performance.now() - started),
+  };
 }

@@ -5,7 +5,7 @@ import { count } from '../../errors/limits.ts';
 import { UserError } from '../../errors/user-error.ts';
 import { isoTime } from '../../formats/time.ts';
 import type { Collection } from '../../items/collector.ts';
-import type { EmptiedSection } from './emptied-sections.ts';
+import type { EmptiedFeed } from './emptied-feeds.ts';
 import type { LiveFeed } from './live-feed.ts';
 
 /** A file server's clock may be slightly ahead of ours. */
@@ -42,13 +42,13 @@ export function guardCollection(
 }
 
 /** A split column that has become NULL leaves the combined feed full, so `minItems` alone would miss it. */
-export function guardSections(
+export function guardSplit(
   { origins, minItems = 0 }: Profile,
-  { sections }: Collection,
-  emptied: readonly EmptiedSection[],
+  { splitFeeds }: Collection,
+  emptied: readonly EmptiedFeed[],
 ): void {
-  if (minItems === 0 || sections.some(({ buffer }) => buffer.items.length > 0)) return;
-  if (!emptied.some(({ hasItems }) => hasItems)) return;
+  if (minItems === 0 || splitFeeds.some(({ buffer }) => buffer.items.length > 0)) return;
+  if (!emptied.some(({ ids }) => ids.length > 0)) return;
   throw origins.error(
     'split',
     'No item has a value in the split column, so all of its live feeds would be emptied, which minItems forbids.',

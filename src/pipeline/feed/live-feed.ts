@@ -1,7 +1,7 @@
 import { fixedPaths, type Profile } from '../../config/profile/profile.ts';
 import type { ParsedItem } from '../../formats/feed-model.ts';
 import type { FormatName } from '../../formats/formats.ts';
-import { findEmptiedSections } from './emptied-sections.ts';
+import { type EmptiedFeed, findEmptiedFeeds } from './emptied-feeds.ts';
 import { liveStores, type Outputs } from './outputs.ts';
 
 /** What a profile's live files hold, gathered as they are compared with the new ones. */
@@ -11,10 +11,11 @@ export class LiveFeed {
   readonly #profile: Profile;
   readonly #counts = new Map<FormatName, number>();
   /** Without a combined feed, an item counts once, however many of the split's feeds it is in. */
-  readonly #sectionIds = new Map<FormatName, Set<unknown>>();
+  readonly #splitIds = new Map<FormatName, Set<unknown>>();
 
-  constructor(profile: Profile) {
+  constructor(profile: Profile, emptied: readonly EmptiedFeed[]) {
     this.#profile = profile;
+    for (const { format, ids, modified } of emptied) this.addSplitFeed(format, () => ids, modified);
   }
 
   /** Undefined if there is no live file. */
@@ -28,11 +29,11 @@ export class LiveFeed {
     if (items > 0) this.modified = Math.max(this.modified, modified);
   }
 
-  addSection(format: FormatName, entries: () => readonly ParsedItem[], modified = -Infinity): void {
+  addSplitFeed(format: FormatName, readIds: () => ParsedItem['id'][], modified = -Infinity): void {
     if (this.#profile.split?.combined !== false) return;
-    const ids = this.#sectionIds.get(format) ?? new Set();
-    this.#sectionIds.set(format, ids);
-    for (const { id } of entries()) {
+    const ids = this.#splitIds.get(format) ?? new Set();
+    this.#splitIds.set(format, ids);
+    for (const id of readIds()) {
       ids.add(id);
       this.modified = Math.max(this.modified, modified);
     }
@@ -48,7 +49,6 @@ export async function countLiveItems(profile: Profile, outputs: Outputs): Promis
       if (feed) return feed.summary.items;
     }
   }
-  const live = new LiveFeed(profile);
-  if (profile.split?.combined === false) await findEmptiedSections(profile, [], outputs, live);
-  return live.items;
+  if (profile.split?.combined !== false) return undefined;
+  return new LiveFeed(profile, await findEmptiedFeeds(profile, [], outputs)).items;
 }

@@ -7,7 +7,7 @@ import type { Collection } from '../../items/collector.ts';
 import type { Item } from '../../items/item.ts';
 import { fillChannelElements } from '../../items/templates/fill-elements.ts';
 import { fileUrl } from '../../site/listing.ts';
-import type { EmptiedSection } from './emptied-sections.ts';
+import type { EmptiedFeed } from './emptied-feeds.ts';
 
 export interface PlannedFile {
   format: FormatName;
@@ -17,23 +17,25 @@ export interface PlannedFile {
 /** Every file that a profile writes from these items. */
 export function planFiles(
   profile: Profile,
-  { items, sections }: Collection,
-  emptied: readonly EmptiedSection[],
+  { items, splitFeeds }: Collection,
+  emptied: readonly EmptiedFeed[],
   settings: Settings,
 ): PlannedFile[] {
   const { formats, split } = profile;
   const plan = planner(profile, settings);
   return [
     ...(split?.combined === false ? [] : formats.map((format) => plan(format, items))),
-    ...sections.flatMap((section) => formats.map((format) => plan(format, section.buffer.items, section))),
-    ...emptied.map((section) => plan(section.format, [], section)),
+    ...splitFeeds.flatMap((splitFeed) =>
+      formats.map((format) => plan(format, splitFeed.buffer.items, splitFeed)),
+    ),
+    ...emptied.map((splitFeed) => plan(splitFeed.format, [], splitFeed)),
   ];
 }
 
 type FilePlanner = (
   format: FormatName,
   items: readonly Item[],
-  section?: { slug: string; title: string },
+  splitFeed?: { slug: string; title: string },
 ) => PlannedFile;
 
 function planner(
@@ -42,17 +44,17 @@ function planner(
 ): FilePlanner {
   const elements = fillChannelElements(vocabulary.channel);
   const profileIdentity = `${new URL(channel.link).hostname.replace(/^www\./, '')}/${paths.stem}`;
-  return (format, items, section) => {
-    const path = feedPath(paths, format, section?.slug);
+  return (format, items, splitFeed) => {
+    const path = feedPath(paths, format, splitFeed?.slug);
     const model: FeedModel = {
-      marker: { profile: name, path, listed, section: section && true },
-      channel: section ? { ...channel, title: section.title } : channel,
+      marker: { profile: name, path, listed, section: splitFeed && true },
+      channel: splitFeed ? { ...channel, title: splitFeed.title } : channel,
       selfUrl: baseUrl && fileUrl(path, baseUrl),
       stylesheet: stylesheet && relativeTo(path, stylesheet),
-      identity: section ? `${profileIdentity}/${section.slug}` : profileIdentity,
+      identity: splitFeed ? `${profileIdentity}/${splitFeed.slug}` : profileIdentity,
       profileIdentity,
       // `podcast.guid` and `podcast.newFeedUrl` apply to the combined feed only.
-      podcast: podcast && section ? { ...podcast, guid: undefined, newFeedUrl: undefined } : podcast,
+      podcast: podcast && splitFeed ? { ...podcast, guid: undefined, newFeedUrl: undefined } : podcast,
       namespaces: vocabulary.namespaces,
       elements,
       items,

@@ -5,7 +5,7 @@ import { type CachedFeed, cacheKey } from '../cache/build-cache.ts';
 import { RowBuffer } from '../cache/row-buffer.ts';
 import type { BuildContext } from './build-feed.ts';
 import { collect, readRows } from './collect.ts';
-import { findEmptiedSections } from './emptied-sections.ts';
+import { findEmptiedFeeds } from './emptied-feeds.ts';
 import { inspect, type Inspection } from './inspect.ts';
 import type { Outputs } from './outputs.ts';
 import type { Slot } from './queue.ts';
@@ -103,7 +103,7 @@ async function isStillLive(profile: Profile, { files }: CachedFeed, outputs: Out
     return false;
   }
   const paths = files.map(({ marker }) => marker.path);
-  if ((await findEmptiedSections(profile, paths, outputs)).length > 0) return false;
+  if ((await findEmptiedFeeds(profile, paths, outputs)).length > 0) return false;
   if (!bucket) return true;
   const comparisons = await pLimit(CONCURRENT_COMPARISONS).map(
     files,

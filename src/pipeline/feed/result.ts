@@ -32,8 +32,8 @@ export interface FeedResult {
   errors: unknown[];
 }
 
-export function failedFeed(name: string, ...errors: unknown[]): FeedResult {
-  return { name, items: 0, held: 0, durationMs: 0, files: [], diagnostics: [], errors };
+export function failedFeed(name: string, error: unknown): FeedResult {
+  return { name, items: 0, held: 0, durationMs: 0, files: [], diagnostics: [], errors: [error] };
 }
 
 export function succeeded({ errors }: FeedResult): boolean {

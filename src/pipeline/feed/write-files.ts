@@ -15,8 +15,8 @@ import { isDryRun } from '../plan.ts';
 import { settle, type StageOptions } from '../stage.ts';
 import { yieldToEventLoop } from '../yield.ts';
 import type { BuildContext } from './build-feed.ts';
-import { findEmptiedSections } from './emptied-sections.ts';
-import { guardClock, guardSections } from './guards.ts';
+import { findEmptiedFeeds } from './emptied-feeds.ts';
+import { guardClock, guardSplit } from './guards.ts';
 import { LiveFeed } from './live-feed.ts';
 import type { Outputs } from './outputs.ts';
 import { planFiles, type PlannedFile } from './plan-files.ts';
@@ -35,12 +35,12 @@ export async function writeFiles(
   collection: Collection,
   { settings, outputs, options }: BuildContext,
 ): Promise<WrittenFeed> {
-  const live = new LiveFeed(profile);
-  const current = collection.sections.flatMap(({ slug }) =>
+  const current = collection.splitFeeds.flatMap(({ slug }) =>
     profile.formats.map((format) => feedPath(profile.paths, format, slug)),
   );
-  const emptied = await findEmptiedSections(profile, current, outputs, live);
-  guardSections(profile, collection, emptied);
+  const emptied = await findEmptiedFeeds(profile, current, outputs);
+  const live = new LiveFeed(profile, emptied);
+  guardSplit(profile, collection, emptied);
   // Without --prune, a split value that has lost its rows keeps an empty feed, so subscribers get no 404.
   const planned = planFiles(profile, collection, options.prune ? [] : emptied, settings);
   const destination = { ...outputs, staging: new Staging(), live };
@@ -90,8 +90,9 @@ async function stageFile(
   if (previous) {
     const entries = same ? undefined : parseFeedFile(previous).entries;
     const modified = entries && store.modifiedAt(path);
-    if (marker.section) live.addSection(file.format, () => entries ?? entriesOf(file, true), modified);
-    else live.addOwn(file.format, (entries ?? file.model.items).length, modified);
+    if (marker.section) {
+      live.addSplitFeed(file.format, () => (entries ?? entriesOf(file, true)).map(({ id }) => id), modified);
+    } else live.addOwn(file.format, (entries ?? file.model.items).length, modified);
     if (entries && !options.allowNewGuids) guardGuids(store.describe(path), entries, entriesOf(file, true));
   }
 

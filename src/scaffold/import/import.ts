@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, isAbsolute, parse, resolve } from 'node:path';
-import { displayPath } from '../../errors/file-error.ts';
+import { displayPath } from '../../errors/paths.ts';
 import { parseBoolean } from '../../text/boolean.ts';
 import { webUrl } from '../../text/url.ts';
-import { relativePath, variableName, type NewFiles } from '../new-files.ts';
+import { type NewFiles, relativePath, variableName } from '../new-files.ts';
 import { comment, withoutVariables, yamlLines } from '../yaml-text.ts';
 import { parseAdoConnection } from './ado-connection.ts';
 import { readRssLibProfile, type RssLibProfile } from './rsslib-profile.ts';

@@ -1,6 +1,6 @@
 import { Parser } from 'htmlparser2';
 import { readSmallFile } from '../../config/text-file.ts';
-import { displayPath } from '../../errors/file-error.ts';
+import { displayPath } from '../../errors/paths.ts';
 import { UserError } from '../../errors/user-error.ts';
 import { cleanText } from '../../text/clean.ts';
 import { decode, decodeAs } from '../../text/decode.ts';

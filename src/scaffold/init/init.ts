@@ -1,19 +1,19 @@
-import { resolveSource, type BuiltInSource } from '../../config/connection/source.ts';
+import { type BuiltInSource, resolveSource } from '../../config/connection/source.ts';
 import { loadSettings, type Settings } from '../../config/settings.ts';
 import { Origins } from '../../config/yaml/origins.ts';
 import { Databases } from '../../database/databases.ts';
 import { QueryError } from '../../database/session.ts';
-import { displayPath } from '../../errors/file-error.ts';
+import { displayPath } from '../../errors/paths.ts';
 import { suggest } from '../../errors/suggest.ts';
 import { quote, UserError, withDetails } from '../../errors/user-error.ts';
 import { slugOf } from '../../items/slug.ts';
-import { NewFiles, relativePath, type FileChange } from '../new-files.ts';
+import { type FileChange, NewFiles, relativePath } from '../new-files.ts';
 import { APPLICATIONS } from './apps/applications.ts';
-import { draftFrom, type Draft, type Selection } from './draft.ts';
+import { type Draft, draftFrom, type Selection } from './draft.ts';
 import { completeDraft, type Prompter } from './prompter.ts';
 import { rankTables, type TableRanking } from './rank-tables.ts';
 import { describeQuestion, renderDraft } from './render-draft.ts';
-import { Table, type Schema } from './schema/table.ts';
+import { type Schema, Table } from './schema/table.ts';
 import { writeExample, writeSettings } from './starter.ts';
 import { conditionsOf, questionsOf } from './visibility/finding.ts';
 

@@ -1,7 +1,8 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { displayPath, fileError, isInside } from '../../errors/file-error.ts';
-import { relativePath, type NewFiles } from '../new-files.ts';
+import { fileError } from '../../errors/file-error.ts';
+import { displayPath, isInside } from '../../errors/paths.ts';
+import { type NewFiles, relativePath } from '../new-files.ts';
 import { yamlLines } from '../yaml-text.ts';
 
 const SETTINGS = `# Every key is optional.
