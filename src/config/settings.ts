@@ -91,7 +91,7 @@ export function loadSettings(overrides: OptionValues): Settings {
       return { text: String(value), location: { file: name === 'publish' ? name : flag.replace(/ .*/, '') } };
     }
     if (env && environment[env]) return { text: environment[env], location: { file: env } };
-    return setting && fromFile(setting);
+    return setting === undefined ? undefined : fromFile(setting);
   };
   const pickOrDefault = (
     name: 'profiles' | 'out' | 'concurrency' | 'schedule' | 'scheduleTimezone',

@@ -1,10 +1,10 @@
 import { escapeText } from '../text/escape.ts';
 import { expandAttachments } from './action-text.ts';
 import { expandGhostHtml } from './ghost.ts';
-import { processHtml, type HtmlOptions, type ProcessedHtml } from './html/sanitize.ts';
+import { type HtmlOptions, type ProcessedHtml, processHtml } from './html/sanitize.ts';
 import { renderRichText } from './richtext/richtext.ts';
 import { expandShortcodes } from './shortcodes.ts';
-import { addParagraphs } from './wordpress.ts';
+import { addParagraphs, withoutHiddenBlocks } from './wordpress.ts';
 
 /** Turns a column's text, in whatever markup it holds, into HTML and plain text. */
 export type Renderer = (source: string, options: HtmlOptions) => ProcessedHtml;
@@ -15,7 +15,7 @@ export const MARKUPS = {
   html: (): Renderer => processHtml,
   markdown: async (): Promise<Renderer> => (await import('./markdown.ts')).renderMarkdown,
   wordpress: (): Renderer => (source, options) =>
-    processHtml(addParagraphs(expandShortcodes(source)), options),
+    processHtml(addParagraphs(expandShortcodes(withoutHiddenBlocks(source))), options),
   richtext: (): Renderer => renderRichText,
   ghost: (): Renderer => (source, options) =>
     processHtml(expandGhostHtml(source, options.site ?? ''), options),

@@ -66,3 +66,10 @@ function readFields(head: string): Record<string, unknown> {
     return {};
   }
 }
+
+/** Whether rssgen wrote the file for another path. */
+export function isMarkedElsewhere(head: Buffer, path: string): boolean {
+  return (
+    typeof readFields(head.toString('utf8', 0, MARKER_BYTES)).path === 'string' && !readMarker(head, path)
+  );
+}

@@ -72,9 +72,19 @@ export abstract class Store {
     return this.#byDirectory.get(directory) ?? [];
   }
 
-  /** The markers of those of `paths` that rssgen wrote. A file that cannot be read has none. */
-  async markers(paths: readonly string[]): Promise<OwnershipMarker[]> {
-    const markers = await Promise.all(paths.filter(mayBeOurs).map((path) => this.#marker(path)));
+  /** The markers of those of `paths` that rssgen wrote. A file that we may not read has none. */
+  async markers(
+    paths: readonly string[],
+    isIgnorable?: (error: unknown) => boolean,
+  ): Promise<OwnershipMarker[]> {
+    const markers = await Promise.all(
+      paths.filter(mayBeOurs).map((path) =>
+        this.#marker(path).catch((error: unknown) => {
+          if (isIgnorable?.(error)) return undefined;
+          throw error;
+        }),
+      ),
+    );
     return markers.filter((marker) => marker !== undefined);
   }
 

@@ -4,6 +4,7 @@ import { diagnostic, type Diagnostic } from '../errors/diagnostic.ts';
 import { count } from '../errors/limits.ts';
 import type { OwnershipMarker } from '../formats/ownership-marker.ts';
 import type { Store } from '../output/store.ts';
+import { answeredStatus } from '../publish/s3-error.ts';
 import { compareText } from '../text/names.ts';
 import { type FeedResult, succeeded } from './feed/result.ts';
 import { otherPaths } from './listings.ts';
@@ -36,7 +37,11 @@ export async function findObsolete(
     return built.has(profile) || (!hasNames && !existing.has(profile));
   }
 
-  const markers = await store.markers(otherPaths(store, feeds));
+  // An object that the service fails to read is kept, and a later run looks again.
+  const markers = await store.markers(
+    otherPaths(store, feeds),
+    (error) => answeredStatus(error) !== undefined,
+  );
   return markers.filter(isObsolete).sort((a, b) => compareText(a.path, b.path));
 }
 

@@ -1,14 +1,15 @@
 import { lstatSync } from 'node:fs';
 import { dirname, join, posix } from 'node:path';
 import pLimit from 'p-limit';
-import { feedPath, INDEX_PATH, OPML_PATH } from '../config/profile/feed-paths.ts';
+import { feedPath, INDEX_PATH, isSafePath, OPML_PATH, stemOf } from '../config/profile/feed-paths.ts';
 import { fixedPaths } from '../config/profile/profile.ts';
 import type { ProfileEntry, Project } from '../config/project.ts';
+import { readTextFile } from '../config/text-file.ts';
 import { ignoringErrors } from '../errors/file-error.ts';
 import { count, LIMITS } from '../errors/limits.ts';
 import { messageOf, NotStarted, UserError } from '../errors/user-error.ts';
 import { detectFormat, FORMAT_NAMES } from '../formats/formats.ts';
-import { type OwnershipMarker, readMarker } from '../formats/ownership-marker.ts';
+import { isMarkedElsewhere, type OwnershipMarker, readMarker } from '../formats/ownership-marker.ts';
 import { removeEmptyDirectories } from '../output/output-directory.ts';
 import { Staging } from '../output/staging.ts';
 import { download } from '../publish/download.ts';
@@ -38,8 +39,9 @@ export async function restoreLiveFeeds({ settings, entries }: Project, signal: A
     if (hasFailed || ignoringErrors(() => lstatSync(file, { throwIfNoEntry: false }))) return;
     try {
       const body = await download(fileUrl(path, baseUrl), signal);
-      // What is no feed is the page that some hosts serve for every unknown path.
-      if (!body || !detectFormat(decode(body).text) || !belongs(readMarker(body, path))) return;
+      // Some hosts answer every unknown path with one page.
+      const isFallback = !body || !detectFormat(decode(body).text) || isMarkedElsewhere(body, path);
+      if (isFallback || !belongs(readMarker(body, path))) return;
       staged.push(file);
       await staging.add(file, body);
     } catch (error) {
@@ -74,15 +76,18 @@ function wantedPaths(entries: readonly ProfileEntry[], listed: ReadonlySet<strin
   const splits = new Map(
     entries.flatMap(({ profile }) => (profile?.split ? [[profile.paths.stem, profile]] : [])),
   );
+  // The OPML file lists only one format of each feed.
   for (const path of listed) {
     const { dir, name: slug, ext } = posix.parse(path);
+    if ([INDEX_PATH, OPML_PATH].includes(path)) continue;
     const profile = splits.get(dir);
     if (profile && FORMAT_NAMES.some((format) => ext === `.${format}`)) {
-      // The OPML file lists only one format of each feed.
       for (const format of profile.formats) wanted.set(feedPath(profile.paths, format, slug), () => true);
     } else if (broken.size > 0) {
       // A profile that cannot be read names no paths, so only a file's marker tells that it is one of them.
-      wanted.set(path, (marker) => broken.has(marker?.profile ?? ''));
+      for (const variant of allFormats(path)) {
+        if (!wanted.has(variant)) wanted.set(variant, (marker) => broken.has(marker?.profile ?? ''));
+      }
     }
   }
   if (wanted.size > LIMITS.splitFiles * Math.max(1, splits.size)) {
@@ -91,10 +96,21 @@ function wantedPaths(entries: readonly ProfileEntry[], listed: ReadonlySet<strin
       { hint: 'Check baseUrl.' },
     );
   }
-  for (const { name, profile } of entries) {
-    for (const path of profile ? fixedPaths(profile) : FORMAT_NAMES.map((format) => `${name}.${format}`)) {
+  for (const entry of entries) {
+    for (const path of entry.profile ? fixedPaths(entry.profile) : allFormats(guessFile(entry))) {
       wanted.set(path, () => true);
     }
   }
   return wanted;
+}
+
+function allFormats(path: string): string[] {
+  return [path, ...FORMAT_NAMES.map((format) => `${stemOf(path)}.${format}`)];
+}
+
+/** The `file` of a profile that cannot be read, as far as its text shows. */
+function guessFile({ name, path }: ProfileEntry): string {
+  const text = ignoringErrors(() => readTextFile(path, [])) ?? '';
+  const file = /^file *: *["']?(?:\.\/)?([^"'#$\n]+)["']? *(#|$)/im.exec(text)?.[1]?.trim();
+  return file !== undefined && isSafePath(file) ? file : `${name}.rss`;
 }

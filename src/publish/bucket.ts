@@ -2,11 +2,10 @@ import { createHash } from 'node:crypto';
 import type { S3Client } from '@aws-sdk/client-s3';
 import type { Environment } from '../config/env-file.ts';
 import { INDEX_PATH, OPML_PATH } from '../config/profile/feed-paths.ts';
-import { UserError } from '../errors/user-error.ts';
 import { MARKER_BYTES } from '../formats/ownership-marker.ts';
 import { type Comparison, type Document, Store } from '../output/store.ts';
 import { createClient } from './s3-client.ts';
-import { s3Error, statusOf } from './s3-error.ts';
+import { answeredStatus, s3Error } from './s3-error.ts';
 import { type ListedObject, listObjects } from './s3-listing.ts';
 import { type ObjectHeaders, S3Objects } from './s3-objects.ts';
 import type { Target } from './target.ts';
@@ -87,7 +86,7 @@ export class Bucket extends Store {
     try {
       return (await this.#objects.get(path, `bytes=0-${Math.min(size, MARKER_BYTES) - 1}`))?.body;
     } catch (error) {
-      if (error instanceof UserError && statusOf(error.details.cause) !== undefined) return undefined;
+      if ([400, 403].includes(answeredStatus(error) ?? 0)) return undefined;
       throw error;
     }
   }

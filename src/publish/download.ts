@@ -1,6 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { formatSize, LIMITS } from '../errors/limits.ts';
 import { messageOf, propertyOf, UserError } from '../errors/user-error.ts';
+import { detectFormat } from '../formats/formats.ts';
+import { decode } from '../text/decode.ts';
+import { parseJsonObject } from '../text/json.ts';
 import { withTimeout } from './with-timeout.ts';
 
 const ATTEMPTS = 3;
@@ -36,9 +39,11 @@ async function request(url: string, signal: AbortSignal): Promise<Buffer | undef
   signal.addEventListener('abort', giveUp);
   try {
     const headers = { 'Cache-Control': 'no-cache', 'User-Agent': 'rssgen' };
-    const { ok, status, body } = await fetch(url, { signal: controller.signal, headers });
+    const response = await fetch(url, { signal: controller.signal, headers });
+    const { status, body } = response;
     if (status === 404 || status === 410) return undefined;
-    if (!ok) throw new Error(`the host answered ${status}`);
+    // A bot check may answer 202.
+    if (status !== 200) throw new Error(`the host answered ${status}`);
 
     const pieces: Uint8Array[] = [];
     let size = 0;
@@ -51,10 +56,21 @@ async function request(url: string, signal: AbortSignal): Promise<Buffer | undef
         hint: 'Check baseUrl.',
       });
     }
-    return Buffer.concat(pieces, size);
+    const bytes = Buffer.concat(pieces, size);
+    // Without either header, a connection that was cut looks like the end of the file.
+    const isDelimited = ['content-length', 'transfer-encoding'].some((name) => response.headers.has(name));
+    if (!isDelimited && isCutOff(decode(bytes).text)) throw new Error('the feed was cut off');
+    return bytes;
   } finally {
     clearTimeout(idle);
     // This frees the connection if the body was not read.
     controller.abort();
   }
+}
+
+function isCutOff(text: string): boolean {
+  const format = detectFormat(text);
+  return format === 'json'
+    ? !parseJsonObject(text.trim())
+    : format !== undefined && !/<\/(rss|feed|rdf:RDF)\s*>|<(rss|feed)\b[^>]*\/>/.test(text);
 }

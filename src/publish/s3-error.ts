@@ -40,8 +40,14 @@ export function statusOf(error: unknown): number | undefined {
   return typeof status === 'number' ? status : undefined;
 }
 
+/** The HTTP status behind an error from `s3Error`, if the service answered. */
+export function answeredStatus(error: unknown): number | undefined {
+  return error instanceof UserError ? statusOf(error.details.cause) : undefined;
+}
+
 /** `action` completes "Cannot ...". */
 export function s3Error(action: string, error: unknown, { endpoint }: Target): UserError {
+  if (error instanceof UserError) return error;
   const [cause, hint] = explain(error, endpoint === undefined ? 'Amazon S3' : `the endpoint ${endpoint}`);
   return new UserError(`Cannot ${action}: ${cause}.`, { hint, cause: error });
 }

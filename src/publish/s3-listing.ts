@@ -1,4 +1,5 @@
 import * as s3 from '@aws-sdk/client-s3';
+import { UserError } from '../errors/user-error.ts';
 import type { Target } from './target.ts';
 import { withTimeout } from './with-timeout.ts';
 
@@ -32,6 +33,12 @@ export async function listObjects(
       listed.set(Key.slice(prefix.length), { etag: ETag, size: Size, modified: LastModified?.getTime() });
     }
     token = page.IsTruncated ? page.NextContinuationToken : undefined;
+    if (page.IsTruncated && !token) {
+      throw new UserError(
+        `Cannot list all of s3://${bucket}/${prefix}: the service gave no continuation token.`,
+        { hint: 'It must support ListObjectsV2. Otherwise, use a prefix with fewer than 1,000 objects.' },
+      );
+    }
   } while (token);
   return listed;
 }

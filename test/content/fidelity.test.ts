@@ -17,6 +17,11 @@ test.each([
     '<pre><span aria-hidden="true">1</span>a</pre><h2>b<a aria-hidden="true" href="#b">#</a></h2>',
     '<pre>a</pre><h2>b</h2>',
   ],
+  [
+    'a<i style="opacity:0">b</i><i style="font-size:0px">c</i><p style="max-height:0;overflow:hidden"><b>d</b></p>',
+    'a',
+  ],
+  ['<p style="font-size:0"><b style="font-size:1rem;opacity:0.5">a</b></p>', '<p><b>a</b></p>'],
   ['<svg><style/></svg>a<svg/>b', 'ab'],
   ['<button>Buy<p>Article</p><button>Share</button>', 'Buy<p>Article</p>'],
   ['<p contenteditable>a</o:p><input checked>', '<p>a</p>'],

@@ -12,3 +12,13 @@ test('a post from the block editor keeps the ones that it has', async () => {
     '<p>One\ntwo</p>',
   );
 });
+
+test('a block that was hidden in the editor is left out, with the blocks inside it', async () => {
+  const block = (name, inner, attributes = '') =>
+    `<!-- wp:${name} ${attributes}-->${inner}<!-- /wp:${name} -->`;
+  const hidden = '{"metadata":{"blockVisibility":false}} ';
+  const group = block('group', `${block('group', 'a')}<!-- wp:spacer /-->b`, hidden);
+  expect(await render(`<!-- wp:image ${hidden}/--><p>One</p>${group}<p>Two</p>`)).toBe(
+    '<p>One</p><p>Two</p>',
+  );
+});

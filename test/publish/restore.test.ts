@@ -141,3 +141,32 @@ test('it needs baseUrl', async () => {
     error: expect.stringContaining('baseUrl'),
   });
 });
+
+test('a broken profile keeps a file that nothing lists', async () => {
+  const keys = { file: 'feeds/k9.xml', listed: false, formats: ['rss', 'atom'] };
+  const { project, run, deploy } = await hosted(keys);
+  await deploy();
+  project.profile('news', { ...keys, database: '${UNSET}' });
+  expect([(await run()).status, project.outputs()]).toEqual([1, ['feeds/k9.atom', 'feeds/k9.xml']]);
+});
+
+test('another of our feeds, served as the fallback, is no file', async () => {
+  const { project, host, run, deploy } = await hosted();
+  await deploy();
+  host.missing = () => [200, project.read('live/news.rss')];
+  project.profile('added');
+  expect((await run()).feed.added.previousItems).toBe(null);
+});
+
+test.each([
+  ['a bot check', () => [202, '<html>'], /202/],
+  [
+    'a feed that is cut off',
+    (_, { socket }) => void socket.end('HTTP/1.0 200 OK\r\n\r\n<rss><channel><item>'),
+    /cut off/,
+  ],
+])('%s is a failure', async (_, answer, message) => {
+  const { host, run } = await hosted();
+  host.answer = answer;
+  expect(await run()).toMatchObject({ status: 2, error: expect.stringMatching(message) });
+});

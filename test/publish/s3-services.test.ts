@@ -148,3 +148,25 @@ test('no request has to wait for one of the SDK’s 50 sockets', async () => {
   };
   expect([(await publish()).status, most < 50]).toEqual([0, true]);
 });
+
+test('a passing error on a lost topic’s object fails the feed, and one on another object is skipped', async () => {
+  const { bucket, project, publish } = await publishedSite({ split: 'title' });
+  await publish();
+  await bucket.put('feeds/other.xml', 'x');
+  bucket.intercept = ({ line }, forward) =>
+    /^GET .*(first.rss|other.xml)/.test(line) ? refusal(500, 'InternalError', 'Oops') : forward();
+  expect((await publish('--prune')).status).toBe(0);
+  project.sql('delete from posts where id = 1');
+  expect((await publish()).feed.news.error).toMatch(/first.rss.*500/);
+});
+
+test('a listing that is cut short without a token is an error', async () => {
+  const { url } = await startWebServer(() => [
+    200,
+    '<ListBucketResult><IsTruncated>true</IsTruncated></ListBucketResult>',
+  ]);
+  const { error } = await Project.withNews().report(['publish', 's3://site', '--endpoint', url], {
+    env: KEYS,
+  });
+  expect(error).toContain('no continuation token');
+});

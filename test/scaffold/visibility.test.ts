@@ -35,11 +35,51 @@ const FILTERED = {
     insert into entry_tag values (1, 1), (2, 1), (2, 2)`,
   'a table of states': `create table statuses (id integer, name varchar(20)); create table entries (id integer, title text, status_id integer);
     insert into statuses values (1, 'Draft'), (2, 'Published'); insert into entries values (1, 'Public', 2), (2, 'PRIVATE', 1)`,
+  'a private category, through a junction': `create table entries (id integer, title text); create table categories (id integer, name text, visibility varchar(9));
+    create table entry_categories (entry_id integer, category_id integer); insert into entries values (1, 'Public'), (2, 'PRIVATE');
+    insert into categories values (1, 'a', 'public'), (2, 'b', 'private'); insert into entry_categories values (1, 1), (2, 2)`,
+  'a private creator and channel': `create table users (id integer primary key, is_private boolean); create table channels (id integer primary key, is_private boolean);
+    create table entries (id integer, title text, created_by integer, media_channel_id integer, foreign key (created_by) references users (id), foreign key (media_channel_id) references channels (id));
+    insert into users values (1, false), (2, true); insert into channels values (1, false), (2, true);
+    insert into entries values (1, 'Public', 1, 1), (2, 'PRIVATE', 2, 1), (3, 'PRIVATE', 1, 2)`,
+  'less usual dates and passwords': `create table entries (id integer, title text, live_at timestamp, private_until timestamp, marked_spam_at timestamp, pwd text);
+    insert into entries values (1, 'Public', '2024-01-01', null, null, ''), (2, 'PRIVATE', null, null, null, ''), (3, 'PRIVATE', '2024-01-01', '2999-01-01', null, ''),
+      (4, 'PRIVATE', '2024-01-01', null, '2024-01-02', ''), (5, 'PRIVATE', '2024-01-01', null, null, 'x')`,
   'a private account': `create table users (id integer, name text, status integer, is_private boolean); create table entries (id integer, title text, user_id integer);
     insert into users values (1, 'Desk', 3, false), (2, 'PRIVATE', 4, true); insert into entries values (1, 'Public', 1), (2, 'PRIVATE', 2)`,
 };
 
+const withColumn = (column, shown, hidden) =>
+  `create table entries (id integer, title text, ${column}); insert into entries values (1, 'a', ${shown}), (2, 'PRIVATE', ${hidden})`;
+
 const ASKED = [
+  ['who deleted a row', /entries.deleted_by_id/, withColumn('deleted_by_id integer', 'null', 4)],
+  ['an anonymous author', /entries.is_anonymous/, withColumn('is_anonymous boolean', false, true)],
+  [
+    'a flag in JSON',
+    /JSON in metadata/,
+    withColumn('metadata json', `'{"draft": false}'`, `'{"draft": true}'`),
+  ],
+  [
+    'a private parent row',
+    /a parent that is not public/,
+    `${withColumn('parent_id integer, is_private boolean', 'null, false', '3, false')}, (3, 'PRIVATE', null, true)`,
+  ],
+  [
+    'a key and value',
+    /a setting in entry_meta/,
+    `${withColumn('n integer', 1, 1)}; create table entry_meta (entry_id integer, meta_key text, meta_value text); insert into entry_meta values (2, 'visibility', 'private')`,
+  ],
+  [
+    'an author’s numeric visibility',
+    /users.visibility/,
+    `${withColumn('user_id integer', 1, 2)}; create table users (id integer, visibility integer); insert into users values (1, 0), (2, 2)`,
+  ],
+  [
+    'a tag’s access level',
+    /tags.access_level/,
+    `${withColumn('n integer', 1, 1)}; create table tags (id integer, access_level integer); insert into tags values (1, 0), (2, 3); create table entry_tags (entry_id integer, tag_id integer)`,
+  ],
   [
     'a numeric visibility',
     /entries.visibility .* 0 \(2 rows\), 3 \(1 row\)[^]*visibility. = 0/,

@@ -1,4 +1,4 @@
-import type { HtmlElement } from './tree.ts';
+import { type HtmlElement, isElement } from './tree.ts';
 
 /** The declarations in a `style` attribute, in lower case. The last one of a property wins, unless another is important. */
 export function parseStyle(style: string): Map<string, string> {
@@ -16,13 +16,18 @@ export function parseStyle(style: string): Map<string, string> {
 }
 
 /** Whether a browser shows nothing of the element, judging without any style sheet. */
-export function isHidden({ name, attributes }: HtmlElement): boolean {
+export function isHidden({ name, attributes, children }: HtmlElement): boolean {
   if (attributes.hidden !== undefined || attributes.popover !== undefined) return true;
   if (name === 'dialog' && attributes.open === undefined) return true;
   if (attributes.style === undefined) return false;
   const style = parseStyle(attributes.style);
+  const isZero = (property: string): boolean => parseFloat(style.get(property) ?? '') === 0;
+  // On a container, these two usually mean a fade-in or a reset that its children undo.
+  const isOnlyText = children.length > 0 && !children.some(isElement);
   return (
     style.get('display') === 'none' ||
+    (isOnlyText && (isZero('opacity') || isZero('font-size'))) ||
+    (isZero('max-height') && style.get('overflow') === 'hidden') ||
     style.get('content-visibility') === 'hidden' ||
     /^(hidden|collapse)$/.test(style.get('visibility') ?? '')
   );

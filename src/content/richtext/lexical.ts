@@ -1,7 +1,9 @@
 import { propertyOf } from '../../errors/user-error.ts';
 import { listAt, stringAt, valueAt } from '../../text/json.ts';
 import { checkbox, htmlTag } from '../html/build.ts';
-import { codeBlock, heading, textWithBreaks, withMarks, wrapIn, type RichTextFormat } from './node.ts';
+import { isHidden } from '../html/style.ts';
+import { element } from '../html/tree.ts';
+import { codeBlock, heading, type RichTextFormat, textWithBreaks, withMarks, wrapIn } from './node.ts';
 
 /** The bits of a text node's `format`, from the lowest. */
 const FORMAT_BITS = [
@@ -31,6 +33,7 @@ export const lexical: RichTextFormat = {
         case 'hashtag':
         case 'tab':
         case 'code-highlight': {
+          if (isHidden(element('span', { style: stringAt(node, 'style') }, [type]))) return '';
           const format = Number(propertyOf(node, 'format'));
           return withMarks(
             textWithBreaks(stringAt(node, 'text')),

@@ -2,6 +2,7 @@ import type { Column } from '../../../database/catalog.ts';
 import { labelOf } from '../guess-columns.ts';
 import { isPrivateTable } from '../rank-tables.ts';
 import {
+  AUTHOR_NOUN,
   childrenOf,
   isPersonTable,
   joinCondition,
@@ -14,8 +15,9 @@ import type { Table } from '../schema/table.ts';
 import { anyWord } from '../schema/words.ts';
 import { judgeByName, judgeByValues, judgeState } from './by-column.ts';
 import { judgeDate } from './by-date.ts';
+import { judgeByHints, judgeInheritance, judgeKeyValues } from './by-hints.ts';
 import { askAboutUnreadable, judgeRestrictions } from './by-restrictions.ts';
-import { conditionsOf, isFilter, questionsOf, wrapFinding, type Filter, type Finding } from './finding.ts';
+import { conditionsOf, type Finding, isFilter, questionsOf, wrapFinding } from './finding.ts';
 import { judgeRowSecurity } from './row-security.ts';
 import { ACCESS_STATE, LIFECYCLE_STATE } from './vocabulary.ts';
 
@@ -26,6 +28,8 @@ const MAX_DEPTH = 2;
 const INCIDENTAL = anyWord(
   'last latest by image avatar cover thumbnail file media asset revision version locale language reply reblog',
 );
+/** Followed even if another word of the name is incidental, as in `media_channel`. */
+const CONTAINER = /(channel|category|folder|collection|album|group|forum|project|space)$/;
 const SETTINGS_TABLE = /(meta|settings|options|config|extras?|details)$/;
 
 /** Finds everything that may mark a row of `table` as unpublished. `itemDate` is the column that dates its items. */
@@ -71,18 +75,24 @@ async function analyze(
   const findings = [...judged].filter(matters).map(([, finding]) => finding);
 
   const policy = await judgeRowSecurity(table);
-  if (policy && path.length === 0) findings.unshift(policy);
+  if (policy && !path.some(({ rowSecurity }) => rowSecurity)) findings.unshift(policy);
   for (const relation of parents) {
     const isFollowed =
       path.length < MAX_DEPTH && ![...path, table].includes(relation.to) && !judged.has(relation.column);
-    if (isFollowed && !INCIDENTAL.test(nounOf(relation.column))) {
+    const noun = nounOf(relation.column);
+    if (isFollowed && (!INCIDENTAL.test(noun) || AUTHOR_NOUN.test(noun) || CONTAINER.test(noun))) {
       findings.push(...(await judgeParent(relation, path)));
     }
   }
-  if (path.length === 0) findings.push(...(await judgeAttachedRows(table)));
+  const inherited = await judgeInheritance(table, findings);
+  if (inherited) findings.push(inherited);
+  if (path.length === 0) findings.push(...(await judgeAttachedRows(table, conditionsOf(findings))));
   findings.push(...(await judgeRestrictions(table, conditionsOf(findings))));
   for (const column of table.columns.filter((other) => !judged.has(other))) {
-    const finding = await judgeByValues(table, column, conditionsOf(findings), path.length > 0);
+    const conditions = conditionsOf(findings);
+    const finding =
+      (await judgeByValues(table, column, conditions, path.length > 0)) ??
+      (path.length === 0 ? await judgeByHints(table, column, conditions) : undefined);
     if (finding) findings.push(finding);
   }
   return findings;
@@ -93,7 +103,7 @@ async function judgeParent(relation: Relation, path: readonly Table[]): Promise<
   const isPerson = isPersonTable(to);
   if (!(await to.isReadable())) return isPerson ? [] : [askAboutUnreadable(to)];
   // An author who has left keeps their posts, but a private account's posts are private.
-  const findings = isPerson ? await accessFilters(to) : await analyze(to, undefined, [...path, from]);
+  const findings = isPerson ? await accessFindings(to) : await analyze(to, undefined, [...path, from]);
   const conditions = conditionsOf(findings);
   const merged: Finding[] =
     conditions.length > 0 ? [{ condition: conditions.join(' and '), isAccess: true }] : [];
@@ -119,35 +129,49 @@ async function judgeStateTables(parents: readonly Relation[]): Promise<Map<Colum
 }
 
 /** A restricted tag, or a private flag in a table of per-row settings, makes the row private too. */
-async function judgeAttachedRows(table: Table): Promise<Filter[]> {
-  const filters: Filter[] = [];
-  const forbid = (relation: Relation, condition: string): void => {
-    filters.push({
-      condition: `not exists (select 1 from ${relation.from.sql} where ${joinCondition(relation)} and ${condition})`,
-      isAccess: true,
-    });
-  };
+async function judgeAttachedRows(table: Table, conditions: readonly string[]): Promise<Finding[]> {
+  const findings: Finding[] = [];
+  const forbid = (relation: Relation, condition: string): string =>
+    `not exists (select 1 from ${relation.from.sql} where ${joinCondition(relation)} and ${condition})`;
   for (const { inward, outward } of await junctionsOf(table)) {
-    // A tag with a visibility is only hidden itself, as Ghost's internal tags are.
-    const ownVisibility = outward.to.columns.filter(({ name }) => /visibility|internal/i.test(name));
-    const conditions = isPersonTable(outward.to)
-      ? []
-      : conditionsOf(await accessFilters(outward.to, ownVisibility));
-    if (conditions.length > 0) forbid(inward, `not ${refersTo(outward, conditions.join(' and '))}`);
+    if (isPersonTable(outward.to)) continue;
+    for (const finding of await accessFindings(outward.to, await internalMarks(outward.to))) {
+      findings.push(
+        wrapFinding(finding, (condition) => forbid(inward, `not ${refersTo(outward, condition)}`)),
+      );
+    }
   }
   for (const relation of await childrenOf(table, ({ name }) => SETTINGS_TABLE.test(name.toLowerCase()))) {
-    const conditions = (await relation.from.isReadable())
-      ? conditionsOf(await accessFilters(relation.from))
-      : [];
-    if (conditions.length > 0) forbid(relation, `(${conditions.join(' and ')}) is not true`);
+    if (!(await relation.from.isReadable())) continue;
+    for (const finding of await accessFindings(relation.from)) {
+      findings.push(wrapFinding(finding, (condition) => forbid(relation, `(${condition}) is not true`)));
+    }
+    const question = await judgeKeyValues(relation, conditions);
+    if (question) findings.push(question);
   }
-  return filters;
+  return findings;
 }
 
-async function accessFilters(table: Table, skipped?: readonly Column[]): Promise<Filter[]> {
-  return [...(await judgeColumns(table, undefined, skipped)).values()]
-    .filter(isFilter)
-    .filter(({ isAccess }) => isAccess);
+/** The columns that only mark a tag as internal, as in Ghost. Such a tag is hidden, but its posts are not. */
+async function internalMarks(tags: Table): Promise<Column[]> {
+  const marks = tags.columns.filter(({ name }) => /internal/i.test(name));
+  for (const column of tags.columns.filter(({ name }) => /visibility/i.test(name))) {
+    const values = await tags.countValues(column);
+    if (values.every(({ value = 'public' }) => /^(public|internal)$/i.test(value))) marks.push(column);
+  }
+  return marks;
+}
+
+/** What a table says about who may read its rows. A person's access level is about what they may read. */
+async function accessFindings(table: Table, skipped?: readonly Column[]): Promise<Finding[]> {
+  const asks = isPersonTable(table) ? /visibility|privacy/ : ACCESS_STATE;
+  return [...(await judgeColumns(table, undefined, skipped))]
+    .filter(([column, finding]) =>
+      isFilter(finding)
+        ? finding.isAccess
+        : asks.test(table.baseName(column)) && (finding.choice?.values.length ?? 0) > 1,
+    )
+    .map(([, finding]) => finding);
 }
 
 /** The condition that a row refers to nothing, or to a row that meets `condition`. */

@@ -20,7 +20,7 @@ import {
   UNCLEAR_FLAG,
 } from './vocabulary.ts';
 
-const PASSWORD = /^((view|access|read)_)?pass(word|code|phrase)(_(hash|digest))?$/;
+const PASSWORD = /^((view|access|read|protect(ion)?)_)?(pass(word|code|phrase)|pwd)(_(hash|digest))?$/;
 /** A row with one of these is a draft copy, or is addressed to one person. */
 const PRIVATE_REFERENCE = oneOf('draft_id (draft|revision)_of(_id)? (recipient|receiver|to_user)_id');
 const KIND = /^(type|kind)$/;

@@ -5,12 +5,12 @@ import { oneOf } from '../schema/words.ts';
 import type { Filter } from './finding.ts';
 
 const REMOVAL =
-  /(delet(e|ed|ion)|removed|trashed|hidden|archived|discarded|unpublished|withdrawn|retracted|revoked|blocked|disabled|deactivated|rejected|redacted)$/;
+  /(delet(e|ed|ion)|removed|destroyed|spam|trashed|hidden|archived|discarded|unpublished|withdrawn|retracted|revoked|blocked|disabled|deactivated|rejected|redacted)$/;
 const ACCESS_REMOVAL = /(suspended|banned|silenced)$/;
-const PUBLICATION = oneOf('(first_)?publish(ed)? pub publication approved released posted');
+const PUBLICATION = oneOf('(first_)?publish(ed)? pub publication approved released posted live public');
 const START =
   oneOf(`publish(ed)?_?(up|from|start|after) go_?live (available|visible|valid|show|display|active|live)_?(from|after|start)
-  start_?publi[a-z]+ publication_start embargo(ed)?(_until|_end)? scheduled?(_for|_publish)?`);
+  start_?publi[a-z]+ publication_start visible (private|hidden)_until embargo(ed)?(_until|_end)? scheduled?(_for|_publish)?`);
 const END =
   oneOf(`expir[a-z]* publish(ed)?_?(down|until|to|end) unpublish (available|visible|valid|show|display|active)_?(until|to|till|end)
   (end|stop)_?publi[a-z]+ publication_end archive`);

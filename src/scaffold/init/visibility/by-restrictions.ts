@@ -8,7 +8,7 @@ import type { Finding, Question } from './finding.ts';
 const RESTRICTION_TABLE = /restrict|private|protect|paywall|allowed/;
 /** A row here may either grant or deny access. */
 const PERMISSION_TABLE =
-  /permission|(^|_)acls?(_|$)|access(?!_?(log|token)|or)|grants?|recipient|visibilit|membership|audience|_groups?$/;
+  /permission|(^|_)acls?(_|$)|access(?!_?(log|token)|or)|grants?|recipient|visibilit|membership|audience|_(group|role)s?$/;
 
 /** Judges the tables that refer to `table` and are named after access control. */
 export async function judgeRestrictions(table: Table, conditions: readonly string[]): Promise<Finding[]> {
