@@ -41,7 +41,7 @@ export class DaemonLog {
     const wroteFeeds = report.feeds.some(({ status }) => status === 'written');
     const filtered: Report = {
       ...report,
-      ...this.#filter(WHOLE_RUN, report, (code) => !isPartial && (code !== 'hub-failed' || wroteFeeds)),
+      ...this.#filter(WHOLE_RUN, report, (code) => (code === 'hub-failed' ? wroteFeeds : !isPartial)),
       feeds: report.feeds.map((feed) =>
         feed.error !== undefined && feed.error === report.error
           ? { ...feed, error: undefined }
@@ -81,7 +81,10 @@ export class DaemonLog {
         `${subject} no longer fails. It had been failing since ${logTime(active.error.since)}.`,
       );
     }
-    if (error !== active.error?.message) active.error = error === undefined ? undefined : firstSeen(error);
+    // An error is the same one when only a number in it has changed.
+    const isSame = error?.replace(/\d+/g, '') === active.error?.message.replace(/\d+/g, '');
+    active.error =
+      error === undefined ? undefined : { ...firstSeen(error), ...(isSame && active.error), message: error };
 
     const current = new Map(warnings.map((warning) => [keyOf(warning), warning]));
     for (const [key, { code }] of active.warnings) {

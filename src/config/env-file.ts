@@ -1,7 +1,8 @@
 import { existsSync, statSync } from 'node:fs';
 import type { Diagnostic } from '../errors/diagnostic.ts';
 import { displayPath } from '../errors/paths.ts';
-import { readTextFile } from './text-file.ts';
+import { decode } from '../text/decode.ts';
+import { readSmallFile, readTextFile } from './text-file.ts';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -21,8 +22,14 @@ const ESCAPES: Record<string, string> = { n: '\n', '"': '"', '\\': '\\', $: '$' 
 export function readEnvFile(path: string, diagnostics: Diagnostic[]): EnvFile {
   if (!existsSync(path)) return { variables: {}, skipped: [] };
   const file = displayPath(path);
-  if (!statSync(path).isDirectory()) return parseEnvFile(readTextFile(path, diagnostics), file);
-  return { variables: {}, skipped: [{ reason: `${file} was skipped, because it is a directory.` }] };
+  const skip = (fault: string): EnvFile => ({
+    variables: {},
+    skipped: [{ reason: `${file} was skipped, because ${fault}.` }],
+  });
+  if (statSync(path).isDirectory()) return skip('it is a directory');
+  // A file that cannot be read is still an error, since it may well be this project's.
+  if (decode(readSmallFile(path)).text.includes('\0')) return skip('it is not text');
+  return parseEnvFile(readTextFile(path, diagnostics), file);
 }
 
 /** The usual parsers silently cut a password at `#`. Here a comment needs a space before it. */

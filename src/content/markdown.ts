@@ -1,6 +1,6 @@
-import MarkdownIt, { type StateCore } from 'markdown-it';
+import MarkdownIt, { type StateBlock, type StateCore, type Token } from 'markdown-it';
 import footnotes from 'markdown-it-footnote';
-import { formatSize, LIMITS } from '../errors/limits.ts';
+import { count, formatSize, LIMITS } from '../errors/limits.ts';
 import { UserError } from '../errors/user-error.ts';
 import { xmlSafe } from '../text/clean.ts';
 import { checkbox } from './html/build.ts';
@@ -23,14 +23,30 @@ markdown.linkify.set({ fuzzyLink: false, fuzzyEmail: true }).add('www.', {
 });
 markdown.core.ruler.before('inline', 'task_lists', markTasks);
 
-export const renderMarkdown: Renderer = (source, options) => {
-  if (source.length > LIMITS.markdownBytes) {
-    throw new UserError(`Its Markdown is over the limit of ${formatSize(LIMITS.markdownBytes)}.`, {
-      hint: 'Shorten the value in the query, or leave its row out.',
-    });
+// A short source can expand enormously: table rows are padded with cells, and a reference repeats its URL.
+markdown.block.State = class extends markdown.block.State {
+  override push(...token: Parameters<StateBlock['push']>): Token {
+    // An element is an opening token, its text and a closing token.
+    if (this.tokens.length > LIMITS.htmlElements * 3) throw tooLarge(count(LIMITS.htmlElements, 'element'));
+    return super.push(...token);
   }
+};
+markdown.core.ruler.after('inline', 'limit_urls', ({ tokens }) => {
+  const values = tokens.flatMap(({ children }) => children ?? []).flatMap(({ attrs }) => attrs ?? []);
+  const length = values.reduce((sum, [, value]) => sum + String(value).length, 0);
+  if (length > LIMITS.valueBytes) throw tooLarge(`${formatSize(LIMITS.valueBytes)} of links`);
+});
+
+export const renderMarkdown: Renderer = (source, options) => {
+  if (source.length > LIMITS.markdownBytes) throw tooLarge(formatSize(LIMITS.markdownBytes));
   return processHtml(xmlSafe(markdown.render(source.replace(FRONT_MATTER, ''))).trim(), options);
 };
+
+function tooLarge(limit: string): UserError {
+  return new UserError(`Its Markdown is over the limit of ${limit}.`, {
+    hint: 'Shorten the value in the query, or leave its row out.',
+  });
+}
 
 function markTasks({ tokens }: StateCore): void {
   for (const [at, token] of tokens.entries()) {

@@ -69,7 +69,7 @@ export class Daemon {
       const report = await this.#build(isFull, triggers).catch((error: unknown) => {
         // The next run that starts builds every feed, so no request is lost.
         this.#planner.noteFailure();
-        triggers.takeNames();
+        triggers.noteStartupFailure();
         return startupFailure(error, this.#options.verbose);
       });
       if (report) await this.#report(report, !isTick);
@@ -85,12 +85,14 @@ export class Daemon {
     if (!isFull && names.size === 0) return undefined;
 
     const entries = whole.entries.filter(
-      ({ name, profile }) => names.has(name) || (isFull && profile?.schedule === undefined),
+      ({ name, profile }) =>
+        names.has(name) ||
+        (isFull && (profile?.schedule === undefined || this.#health.interrupted.has(name))),
     );
     const plan = { ...whole, entries };
     const options = { ...this.#options, restore: isFull && this.#options.restore };
     const result = await runPlan(plan, options, this.#resources);
-    triggers.setDueTimes(result.feeds);
+    triggers.noteResult(result);
     return assembleReport(result, plan, options);
   }
 

@@ -1,9 +1,7 @@
-import { type FeedResult, succeeded } from '../pipeline/feed/result.ts';
-
 /** A longer delay overflows, and fires at once. */
 const MAX_DELAY_MS = 2 ** 31 - 1;
 
-/** Fires when a feed's next held row falls due. */
+/** Holds one time for each feed, and fires when it comes. */
 export class DueTimer {
   readonly #onDue: (names: string[]) => void;
   readonly #times = new Map<string, number>();
@@ -13,11 +11,11 @@ export class DueTimer {
     this.#onDue = onDue;
   }
 
-  update(feeds: readonly FeedResult[]): void {
-    for (const feed of feeds) {
-      if (feed.nextDue !== undefined) this.#times.set(feed.name, feed.nextDue);
-      // A query that failed says nothing about the rows.
-      else if (succeeded(feed)) this.#times.delete(feed.name);
+  /** Undefined cancels a feed's time. */
+  set(times: Iterable<[name: string, time: number | undefined]>): void {
+    for (const [name, time] of times) {
+      if (time === undefined) this.#times.delete(name);
+      else this.#times.set(name, time);
     }
     this.#check();
   }

@@ -2,21 +2,25 @@ import type { Report } from '../pipeline/report.ts';
 
 /** Whether the latest build of every feed succeeded, across runs that each build only some. */
 export class Health {
+  /** The feeds that an error of a whole run, such as an unreachable bucket, may have kept from going live. */
+  readonly interrupted = new Set<string>();
   readonly #failing = new Set<string>();
   #hasRunError = false;
 
   get isOk(): boolean {
-    return !this.#hasRunError && this.#failing.size === 0;
+    return !this.#hasRunError && this.#failing.size + this.interrupted.size === 0;
   }
 
   /** `names` are the feeds that exist now. */
   update({ feeds, error }: Report, names: ReadonlySet<string>): void {
     this.#hasRunError = error !== undefined;
-    for (const { name, status } of feeds) {
-      // An error of the whole run, such as an unreachable bucket, kept these feeds from going live.
-      if (status === 'failed' || this.#hasRunError) this.#failing.add(name);
-      else this.#failing.delete(name);
+    const built = new Set(feeds.map(({ name }) => name));
+    for (const set of [this.#failing, this.interrupted]) {
+      for (const name of set) if (built.has(name) || !names.has(name)) set.delete(name);
     }
-    for (const name of this.#failing) if (!names.has(name)) this.#failing.delete(name);
+    for (const feed of feeds) {
+      if (feed.error !== undefined && feed.error !== error) this.#failing.add(feed.name);
+      else if (this.#hasRunError) this.interrupted.add(feed.name);
+    }
   }
 }

@@ -15,7 +15,7 @@ const CONNECT_WAIT_MS = 1000;
 
 export interface ListenerEvents {
   /** These feeds' rows may have changed. */
-  onChange: (names: Iterable<string>) => void;
+  onChange: (names: readonly string[]) => void;
   /** After each attempt to listen, and when the connection is lost. */
   onStatus: (database: string, error?: unknown) => void;
 }

@@ -1,12 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ProfileEntry } from '../config/project.ts';
 import { resolveSchedule, type Schedule } from '../config/schedule.ts';
-import type { FeedResult } from '../pipeline/feed/result.ts';
+import type { RunResult } from '../pipeline/assemble-report.ts';
+import { type FeedResult, succeeded } from '../pipeline/feed/result.ts';
 import type { RunPlan } from '../pipeline/plan.ts';
 import { watchClock } from './clock.ts';
 import { DueTimer } from './due-timer.ts';
 import type { InputSnapshot } from './input-snapshot.ts';
 import { type ListenerEvents, Listeners } from './listeners.ts';
+import { Retries } from './retries.ts';
 import { Schedules } from './schedule.ts';
 import type { Watcher } from './watcher.ts';
 
@@ -27,16 +29,24 @@ export class Triggers {
   readonly #events: TriggerEvents;
   readonly #schedules: Schedules;
   readonly #listeners: Listeners;
-  readonly #dueTimer: DueTimer;
+  readonly #heldRows: DueTimer;
+  readonly #retries: Retries;
   readonly #stopWatchingClock: () => void;
   #watcher: Watcher | undefined;
+  #plan: RunPlan | undefined;
+  /** A profile that is broken now has its last valid form here, so that it is still built once it is fixed. */
   #entries: readonly ProfileEntry[] = [];
   #schedule: Schedule | undefined;
 
   constructor(events: TriggerEvents, signal: AbortSignal) {
     this.#events = events;
-    this.#listeners = new Listeners({ onChange: this.#request, onStatus: events.onListenStatus });
-    this.#dueTimer = new DueTimer(this.#request);
+    const onChange = (names: readonly string[]): void => {
+      this.#retries.expect(names);
+      this.#request(names);
+    };
+    this.#retries = new Retries(this.#request);
+    this.#listeners = new Listeners({ onChange, onStatus: events.onListenStatus });
+    this.#heldRows = new DueTimer(onChange);
     this.#schedules = new Schedules((expression) => {
       this.#isTickDue ||= expression === this.#schedule?.expression;
       this.#request(
@@ -81,17 +91,36 @@ export class Triggers {
     return names;
   }
 
-  async setPlan({ project, entries }: RunPlan): Promise<void> {
-    if (entries === this.#entries) return;
-    const schedule = resolveSchedule(project.settings);
+  async setPlan(plan: RunPlan): Promise<void> {
+    if (plan === this.#plan) return;
+    this.#plan = plan;
+    const earlier = new Map(this.#entries.map(({ name, profile }) => [name, profile]));
+    const entries = plan.entries.map((entry) => ({
+      ...entry,
+      profile: entry.profile ?? earlier.get(entry.name),
+    }));
+    const schedule = resolveSchedule(plan.project.settings);
     if (!isDeepStrictEqual(schedule, this.#schedule)) this.#events.onSchedule(schedule);
     [this.#schedule, this.#entries] = [schedule, entries];
     this.#startSchedules();
     await this.#listeners.update(entries);
   }
 
-  setDueTimes(feeds: readonly FeedResult[]): void {
-    this.#dueTimer.update(feeds);
+  noteResult({ feeds, errors }: RunResult): void {
+    const isLive = (feed: FeedResult): boolean => succeeded(feed) && errors.length === 0;
+    // A feed that has asked again during the run still needs another.
+    this.#retries.succeeded(
+      feeds.filter((feed) => isLive(feed) && !this.#names.has(feed.name)).map(({ name }) => name),
+    );
+    this.#retries.failed(feeds.filter((feed) => !isLive(feed)).map(({ name }) => name));
+    // A query that failed says nothing about the held rows.
+    const read = feeds.filter((feed) => feed.nextDue !== undefined || succeeded(feed));
+    this.#heldRows.set(read.map(({ name, nextDue }) => [name, nextDue]));
+  }
+
+  noteStartupFailure(): void {
+    this.#names.clear();
+    this.#retries.failed();
   }
 
   async setWatchedFiles(inputs: InputSnapshot): Promise<void> {
@@ -101,7 +130,8 @@ export class Triggers {
   async stop(): Promise<void> {
     this.#stopWatchingClock();
     this.#schedules.stop();
-    this.#dueTimer.stop();
+    this.#heldRows.stop();
+    this.#retries.stop();
     await Promise.all([this.#listeners.stop(), this.#watcher?.close()]);
   }
 

@@ -2,7 +2,7 @@ import { quote, UserError } from '../errors/user-error.ts';
 import type { ParsedItem } from '../formats/feed-model.ts';
 
 const MIN_CHANGED_ITEMS = 5;
-const MIN_DIFFERENT_DATES = 5;
+const MIN_DIFFERENT_VALUES = 5;
 const HOUR_MS = 3_600_000;
 /** A daily feed that repeats its titles moves by 24 hours, or by 23 when daylight saving time starts. */
 const MAX_ZONE_OFFSET_MS = 22 * HOUR_MS;
@@ -57,13 +57,19 @@ function match(gone: ParsedItem[], added: ParsedItem[], keyOf: (item: ParsedItem
   });
 }
 
-/** A weather or price feed also keeps its titles under new guids, but its items share one date, or move by days. */
+/** A weather or price feed also keeps its titles under new guids, but its items share a title or a date, or move by days. */
 function movedByTimeZone(matches: readonly Match[]): boolean {
   const dated = matches.filter(([was, now]) => was.date !== undefined || now.date !== undefined);
-  if (new Set(dated.map(([was]) => was.date)).size < MIN_DIFFERENT_DATES) return false;
+  const variety = (field: 'title' | 'date'): number => new Set(dated.map(([was]) => was[field])).size;
+  if (Math.min(variety('title'), variety('date')) < MIN_DIFFERENT_VALUES) return false;
   // Feeds have no fractions of a second.
   const seconds = ({ date = NaN }: ParsedItem): number => Math.floor(date / 1000);
   const offsets = [...new Set(dated.map(([was, now]) => (seconds(now) - seconds(was)) * 1000))];
+  // A forecast that is issued again moves forward, and only the numbers in its guids change.
+  const formOf = ({ id = '' }: ParsedItem): string => id.replace(/\d+/g, '0');
+  if (offsets.every((offset) => offset > 0) && dated.every(([was, now]) => formOf(was) === formOf(now))) {
+    return false;
+  }
   const isZoneSized = (offset: number): boolean =>
     offset % (HOUR_MS / 4) === 0 && Math.abs(offset) <= MAX_ZONE_OFFSET_MS;
   const [first = NaN, second] = offsets;

@@ -38,11 +38,11 @@ export class OutputDirectory extends Store {
     return displayPath(this.locate(path));
   }
 
-  /** If `path` is a symbolic link to another path inside the directory, that path. */
+  /** Where `path` leads, if it is a symbolic link. A path outside the directory is absolute. */
   linkedPath(path: string): string | undefined {
     if (!this.#listed.links.has(path)) return undefined;
     const [root, target] = [realPath(this.root), realPath(followLinks(this.locate(path)))];
-    return isInside(root, target) ? relative(root, target).replaceAll(sep, '/') : undefined;
+    return isInside(root, target) ? relative(root, target).replaceAll(sep, '/') : target;
   }
 
   versionOf(path: string): string | undefined {

@@ -17,7 +17,10 @@ export class OutputPaths {
   readonly #entries: Map<string, ProfileEntry>;
   readonly #writers = new Map<string, Set<string>>();
 
-  constructor(entries: readonly ProfileEntry[]) {
+  readonly #linkedPath: (path: string) => string | undefined;
+
+  constructor(entries: readonly ProfileEntry[], linkedPath: (path: string) => string | undefined) {
+    this.#linkedPath = linkedPath;
     this.#entries = new Map(entries.map((entry) => [entry.name, entry]));
     for (const { name, profile } of entries) {
       for (const path of profile ? fixedPaths(profile) : []) this.#add(path, name);
@@ -28,13 +31,14 @@ export class OutputPaths {
     return this.#writers.get(foldPath(path)) ?? new Set();
   }
 
-  /** `live` is the marker of the file that is there now, and `linkedPath` is where a symbolic link leads. */
-  claim(profile: Profile, path: string, live: OwnershipMarker | undefined, linkedPath?: string): void {
-    if (linkedPath !== undefined) this.claim(profile, linkedPath, undefined);
+  /** `live` is the marker of the file that is there now. */
+  claim(profile: Profile, path: string, live: OwnershipMarker | undefined): void {
     const owner = this.#entries.get(live?.profile ?? '');
     if (owner?.name !== profile.name) {
       const isStillOwned = live && owner && (!owner.profile || stillProduces(owner.profile, live));
-      const other = [...this.writersOf(path)].find((name) => name !== profile.name);
+      const other = this.#namesFor(path)
+        .flatMap((each) => [...this.writersOf(each)])
+        .find((name) => name !== profile.name);
       const conflicting = isStillOwned ? owner : this.#entries.get(other ?? '');
       if (conflicting) {
         const message = `This profile and ${displayPath(conflicting.path)} both write ${path} (ignoring letter case).`;
@@ -45,7 +49,15 @@ export class OutputPaths {
   }
 
   #add(path: string, name: string): void {
-    this.#writers.set(foldPath(path), new Set(this.writersOf(path)).add(name));
+    for (const each of this.#namesFor(path)) {
+      this.#writers.set(foldPath(each), new Set(this.writersOf(each)).add(name));
+    }
+  }
+
+  /** Writing a symbolic link writes its target too. */
+  #namesFor(path: string): string[] {
+    const target = this.#linkedPath(path);
+    return target === undefined ? [path] : [path, target];
   }
 }
 

@@ -33,7 +33,11 @@ export async function runStages(
     bucket?.useKnownFiles(resources.knownFiles.bucket);
   }
   try {
-    const outputs = { directory, bucket, paths: new OutputPaths(entries) };
+    const outputs = {
+      directory,
+      bucket,
+      paths: new OutputPaths(entries, (path) => directory.linkedPath(path)),
+    };
     const scope = { project, outputPaths: outputs.paths, hasNames: Boolean(options.names?.length) };
     const built = await buildFeeds(plan.entries, { ...resources, settings, outputs, options });
     const upload = bucket && (await uploadFeeds(built, { directory, bucket }, options));

@@ -43,6 +43,16 @@ describeOn(SERVERS, ({ url }) => {
 
 test.each([
   ['markdown', "replace(hex(zeroblob(400000)), '00', '| a | *b* |' || char(10))"],
+  [
+    'markdown',
+    "replace(hex(zeroblob(40)), '00', replace(hex(zeroblob(250)), '00', '|a') || char(10) || replace(hex(zeroblob(250)), '00', '|-') || replace(hex(zeroblob(250)), '00', char(10) || '|a') || char(10, 10))",
+  ],
+  [
+    'markdown',
+    "'[a]: /' || hex(zeroblob(25000)) || char(10, 10) || replace(hex(zeroblob(20000)), '00', '[a] ')",
+  ],
+  ['markdown', "'|a|b|' || char(10) || '|-|-|' || replace(hex(zeroblob(200000)), '00', char(10) || 'a|b')"],
+  ['markdown', "replace(hex(zeroblob(250000)), '00', '*a* ')"],
   ['html', "replace(hex(zeroblob(1000000)), '00', '<b>a</b>')"],
   ['text', "replace(hex(zeroblob(3000000)), '00', 'a' || char(10, 10))"],
   ['wordpress', "replace(hex(zeroblob(3000000)), '00', 'a' || char(10, 10))"],

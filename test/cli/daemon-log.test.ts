@@ -42,7 +42,8 @@ test('a lasting error is logged once, then hourly, and when it ends', () => {
     '',
   ]);
   expect(run({ jobs: {} })).toBe('');
-  expect(run({ news: { error: 'Refused.' } })).toBe('error: Refused.\n');
+  expect(run({ news: { error: 'Refused 2 times.' } })).toBe('error: Refused 2 times.\n');
+  expect(run({ news: { error: 'Refused 12 times.' } })).toBe('');
   expect([run({ news: {} }), run({ news: {} })]).toEqual([
     expect.stringMatching(/^recovered: The feed news /),
     '',

@@ -30,12 +30,13 @@ test('a default does not hide a mistyped line', async () => {
   expect(await userErrorOf(() => load(project))).toContain('the quotes around B');
 });
 
-test('a directory named .env is skipped', async () => {
-  const project = new Project().write('.env/pyvenv.cfg', 'home = /usr/bin');
+test.each([
+  ['.env/pyvenv.cfg', 'home = /usr/bin', 'it is a directory'],
+  ['.env', '\0GITCRYPT\0\0\0\0', 'it is not text'],
+])('another tool’s %s is skipped', async (path, text, reason) => {
+  const project = new Project().write(path, text);
   expect(load(project.profile('news')).profile.name).toBe('news');
-  expect(await userErrorOf(() => load(project.profile('news', { title: '${B}' })))).toContain(
-    'it is a directory',
-  );
+  expect(await userErrorOf(() => load(project.profile('news', { title: '${B}' })))).toContain(reason);
 });
 
 test('any value that we write is read back', () => {

@@ -92,6 +92,26 @@ describeOn([postgres], () => {
     await shows('Later');
   });
 
+  test('a build that fails after a notification is tried again', async () => {
+    const { run, table, commit, shows } = await listening();
+    await commit('Edited', `alter table ${table} rename to away_${table}; notify ${table}`);
+    await eventually(() => expect(run.reports().at(-1).ok).toBe(false));
+    await postgres.execute(`alter table away_${table} rename to ${table}`);
+    await shows('Edited');
+  });
+
+  test('a profile that was broken for a while still listens', async () => {
+    const { project, run, commit, shows, connections } = await listening();
+    const valid = project.read('profiles/news.yaml');
+    project.write('profiles/news.yaml', `${valid}bogus: 1`);
+    await commit('Lost');
+    await run.afterReports(3);
+    await eventually(async () => expect(await connections()).toBe(1));
+    project.write('profiles/news.yaml', valid);
+    await commit('Edited');
+    await shows('Edited');
+  });
+
   test('a connection that has silently died is noticed', async () => {
     let isFrozen = false;
     const { url, sockets } = await rewritingRelay(postgres, {

@@ -76,6 +76,16 @@ describe('symbolic links', () => {
     expect(readdirSync(project.path('served'))).toEqual(['.keep', 'second.rss']);
   });
 
+  test('two links to one file outside the output are a conflict', async () => {
+    const project = linked({}, { 'out/news.rss': '../served/x.rss', 'out/added.rss': '../served/x.rss' });
+    await project.build();
+    const { feed } = await project.profile('added').report();
+    expect([feed.news.status, feed.added.error]).toEqual([
+      'unchanged',
+      expect.stringContaining('both write'),
+    ]);
+  });
+
   test('a link to another profile’s file is a conflict, and an alias is left alone', async () => {
     const project = linked({}, { 'out/other.rss': 'news.rss', 'out/loop': '.' });
     expect((await project.build(['build', '--prune'])).pruned).toEqual([]);

@@ -42,6 +42,15 @@ describe('the guard against new guids', () => {
   const dated = (prefix, dateOf) =>
     Array.from({ length: 8 }, (_, at) => ({ id: prefix + at, title: `t${at}`, date: dateOf(at) }));
   const daily = (at) => at * 24 * HOUR;
+
+  test('passes a forecast that is issued again, and readings that share a title', () => {
+    const [before, after] = [dated('run7-', (at) => at * HOUR), dated('run8-', (at) => (at + 8) * HOUR)];
+    expect(() => guardGuids('news.rss', before, after)).not.toThrow();
+    const readings = (items) =>
+      items.map((item) => ({ ...item, title: 'Now', id: item.id.replace('run8', 'x') }));
+    expect(() => guardGuids('news.rss', readings(before), readings(after))).not.toThrow();
+  });
+
   test.each([
     ['a new time zone', daily, (at) => daily(at) - 9 * HOUR, true],
     ['a zone with a quarter hour', daily, (at) => daily(at) - 5.75 * HOUR, true],

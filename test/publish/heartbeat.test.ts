@@ -1,4 +1,5 @@
 import { startWebServer } from '../support/http.ts';
+import { eventually } from '../support/machine.ts';
 import { Project } from '../support/project.ts';
 
 const SECRET = 'f3a9c1d7';
@@ -60,4 +61,13 @@ test('ignoreWarnings silences its warning', async () => {
   expect((await project.profile('news', { ignoreWarnings: ['heartbeat-failed'] }).build()).warnings).toEqual(
     [],
   );
+});
+
+test('a feed with a slow schedule does not keep a past error of the run alive', async () => {
+  const { project, results } = await monitored();
+  project.profile('slow', { schedule: '0 0 29 2 *' }).write('out/index.html/in-the-way', '');
+  project.start(['cron', '--schedule', '* * * * * *']);
+  await eventually(() => expect(results()[0]).toBe('fail'));
+  project.remove('out/index.html');
+  await eventually(() => expect(results().at(-1)).toBe('ok'));
 });

@@ -80,13 +80,13 @@ function fromCollection(profile: Profile, collection: Collection, context: Build
 function fromCache(
   profile: Profile,
   { collected, liveItems, files }: CachedFeed,
-  { directory, paths }: Outputs,
+  { paths }: Outputs,
 ): PreparedFeed {
   return {
     collected,
     write() {
       for (const { marker } of files) {
-        paths.claim(profile, marker.path, marker, directory.linkedPath(marker.path));
+        paths.claim(profile, marker.path, marker);
       }
       const unchanged = files.map((file) => ({ ...file, changed: false, differsFromBucket: false }));
       return Promise.resolve({ files: unchanged, previousItems: liveItems });

@@ -84,7 +84,7 @@ async function stageFile(
   const [local, remote] = [await directory.compare(document), await bucket?.compare(document)];
   const [store, { same, previous }] = bucket && remote?.previous ? [bucket, remote] : [directory, local];
 
-  paths.claim(profile, path, previous && readMarker(previous, path), directory.linkedPath(path));
+  paths.claim(profile, path, previous && readMarker(previous, path));
   guardForeignFile(directory, path, local);
   if (bucket && remote) guardForeignFile(bucket, path, remote);
   if (previous) {

@@ -1,0 +1,40 @@
+import { DueTimer } from './due-timer.ts';
+
+/** The delays double from one second, to about four minutes in all. After that, the schedule takes over. */
+const MAX_RETRIES = 8;
+
+/** A notification or a held row comes only once, so the build that it starts is repeated if it fails. */
+export class Retries {
+  readonly #attempts = new Map<string, number>();
+  readonly #timer: DueTimer;
+
+  constructor(onRetry: (names: string[]) => void) {
+    this.#timer = new DueTimer(onRetry);
+  }
+
+  expect(names: Iterable<string>): void {
+    for (const name of names) this.#attempts.set(name, 0);
+  }
+
+  succeeded(names: readonly string[]): void {
+    this.#timer.set(names.filter((name) => this.#attempts.delete(name)).map((name) => [name, undefined]));
+  }
+
+  /** By default, all that are expected. */
+  failed(names: readonly string[] = [...this.#attempts.keys()]): void {
+    const times = new Map<string, number>();
+    for (const name of names) {
+      const attempts = this.#attempts.get(name) ?? MAX_RETRIES;
+      if (attempts === MAX_RETRIES) this.#attempts.delete(name);
+      else {
+        this.#attempts.set(name, attempts + 1);
+        times.set(name, Date.now() + 1000 * 2 ** attempts);
+      }
+    }
+    this.#timer.set(times);
+  }
+
+  stop(): void {
+    this.#timer.stop();
+  }
+}
