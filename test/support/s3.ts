@@ -23,6 +23,9 @@ export const refusal = (status, code, message) => [
  */
 export async function startS3() {
   const port = await startS3Server(mkdtempSync(join(machine.directory, 's3-')));
+  const replies = [];
+  // A run that fails may leave a request behind, which must end before the server does.
+  afterThisTest(() => Promise.allSettled(replies));
   const { url } = await startWebServer(async (request, response) => {
     const { method, url: path, headers } = request;
     const body = await buffer(request);
@@ -35,7 +38,8 @@ export async function startS3() {
       );
       return [reply.statusCode, await buffer(reply), reply.headers];
     };
-    return bucket.intercept(request, forward, response);
+    replies.push(bucket.intercept(request, forward, response));
+    return replies.at(-1);
   });
   const client = new s3.S3Client({
     endpoint: `http://127.0.0.1:${port}`,

@@ -37,7 +37,8 @@ export async function findEmptiedFeeds(
       emptied.push({
         format,
         slug,
-        title, // A copy, since a slice of a string would keep the whole file in memory.
+        title,
+        // A copy, since a slice of a string would keep the whole file in memory.
         ids: structuredClone(entries.map(({ id }) => id)),
         modified: store.modifiedAt(marker.path),
       });
