@@ -71,7 +71,10 @@ const PARAMETERS = new Map(
     sslcert: file('cert'),
     sslkey: file('key'),
     'sslpassword sslkeypassword': text('keyPassword'),
-    'sslmode ssl tls usessl requiressl sslaccept': mode,
+    'sslmode ssl tls usessl sslaccept': mode,
+    // In libpq and JDBC, false makes TLS optional, and does not turn it off.
+    requiressl: (value, context) =>
+      parseBoolean(value) === false ? { tlsMode: context.parts.tlsMode ?? 'prefer' } : mode(value, context),
     ssldisabled: ifTrue((_, context) => mode('disable', context)),
     'sslverifycert verifyservercertificate': ifTrue(() => ({ verifies: true })),
     'sslverify sslverifyidentity sslverifyservercert sslcheckhostname': ifTrue(() => ({
@@ -84,7 +87,7 @@ const PARAMETERS = new Map(
           ? { verifies: true }
           : undefined,
     // Node already requires TLS 1.2.
-    'sslminprotocolversion enabledtlsprotocols tlsversions tlsversion': (value) =>
+    'sslminprotocolversion enabledtlsprotocols enabledsslprotocolsuites tlsversions tlsversion': (value) =>
       /^TLSv1\.3$/i.test(value) ? { minTlsVersion: 'TLSv1.3' } : {},
     // Hosting services and frameworks add these for other clients. Ignoring them drops no check.
     [`connecttimeout pgbouncer connectionlimit pooltimeout pool supa reconnect autoreconnect charset encoding clientencoding

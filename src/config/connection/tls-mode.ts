@@ -20,7 +20,8 @@ const TLS_ALIASES = new Map<string, TlsMode>([
 ]);
 
 export function parseTlsMode(text: string): TlsMode {
-  const word = foldName(text.replace(/\s/g, ''));
+  // Rails also takes the C constants' names, such as SSL_MODE_REQUIRED.
+  const word = foldName(text.replace(/\s/g, '')).replace(/^sslmode/, '');
   const flag = parseBoolean(word);
   if (flag !== undefined) return flag ? 'require' : 'disable';
   const mode = TLS_MODES.find((known) => foldName(known) === word) ?? TLS_ALIASES.get(word);
