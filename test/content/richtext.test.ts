@@ -106,3 +106,20 @@ test('any JSON with an editor’s shape renders without an error', () => {
     }),
   );
 });
+
+test('what follows Lexical’s paywall node is left out', async () => {
+  const paragraph = (value) => node('paragraph', [text(value)]);
+  const children = [paragraph('Free'), { type: 'paywall' }, paragraph('PRIVATE')];
+  const { item } = await feedFor(JSON.stringify({ root: { children } }));
+  expect({ content: item.textOf('content:encoded'), excerpt: item.textOf('description') }).toEqual({
+    content: '<p>Free</p>',
+    excerpt: 'Free',
+  });
+});
+
+test('Editor.js code is text, although its other blocks are HTML', async () => {
+  const { item } = await feedFor(
+    JSON.stringify({ blocks: [{ type: 'code', data: { code: '<b>a</b> &lt;' } }] }),
+  );
+  expect(item.textOf('content:encoded')).toBe('<pre><code>&lt;b&gt;a&lt;/b&gt; &amp;lt;</code></pre>');
+});

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { startWebServer } from '../support/http.ts';
 import { eventually } from '../support/machine.ts';
-import { Project } from '../support/project.ts';
+import { Project, SHIFTED_CLOCK } from '../support/project.ts';
 import { publishedSite } from '../support/s3.ts';
 
 const NEVER = ['--json', '--schedule', '0 0 29 2 *'];
@@ -76,4 +76,18 @@ test('a partial run notices that another feed’s file has changed', async () =>
     .profile('news', { title: 'Renamed' });
   await run.afterReports(2);
   expect(project.read('out/index.html')).toContain('By hand');
+});
+
+test('a held row is still published on time after a query has failed', async () => {
+  const project = Project.withNews().sql(
+    "update posts set published_at = datetime('now', '+9 seconds') where id = 2",
+  );
+  const run = project.start(['cron', ...NEVER], SHIFTED_CLOCK);
+  await run.afterReports(1);
+  // A step of the clock starts a run, and unlike a notification is not retried.
+  project.sql('alter table posts rename to away').shiftClock(-3);
+  await run.afterReports(2);
+  project.sql('alter table away rename to posts');
+  expect(run.reports()[1].feeds[0].status).toBe('failed');
+  await eventually(() => expect(project.items('news.rss')).toEqual(['Second', 'First']));
 });

@@ -101,3 +101,10 @@ test('a cached feed is still compared with the bucket', async () => {
   await bucket.put('feeds/news.rss', '<rss/>');
   expect(await publish()).toEqual(['news.rss']);
 });
+
+test('the same values under other column names are rendered again', async () => {
+  const project = Project.withNews({ query: 'select * from posts' }).settings({});
+  await build(project);
+  await build(project.sql('alter table posts rename summary to author'));
+  expect(project.items('news.rss', 'dc:creator')).toEqual(['One', 'Two']);
+});

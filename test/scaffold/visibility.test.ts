@@ -45,6 +45,10 @@ const FILTERED = {
   'less usual dates and passwords': `create table entries (id integer, title text, live_at timestamp, private_until timestamp, marked_spam_at timestamp, pwd text);
     insert into entries values (1, 'Public', '2024-01-01', null, null, ''), (2, 'PRIVATE', null, null, null, ''), (3, 'PRIVATE', '2024-01-01', '2999-01-01', null, ''),
       (4, 'PRIVATE', '2024-01-01', null, '2024-01-02', ''), (5, 'PRIVATE', '2024-01-01', null, null, 'x')`,
+  'a recipient, and a draft copy': `create table entries (id integer, title text, recipient_id integer, draft_of integer);
+    insert into entries values (1, 'Public', null, null), (2, 'PRIVATE', 7, null), (3, 'PRIVATE', null, 1)`,
+  'a private flag in a table of settings': `create table entries (id integer, title text); create table entry_meta (entry_id integer, is_private boolean);
+    insert into entries values (1, 'Public'), (2, 'PRIVATE'); insert into entry_meta values (1, false), (2, true)`,
   'a private account': `create table users (id integer, name text, status integer, is_private boolean); create table entries (id integer, title text, user_id integer);
     insert into users values (1, 'Desk', 3, false), (2, 'PRIVATE', 4, true); insert into entries values (1, 'Public', 1), (2, 'PRIVATE', 2)`,
 };
