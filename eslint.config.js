@@ -1,12 +1,13 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import { importX } from 'eslint-plugin-import-x';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 /** A directory of src/ may import only from those before it. */
 const LAYERS = [
-  'errors',
   'text',
+  'errors',
   'config',
   'database',
   'content',
@@ -23,14 +24,11 @@ const LAYERS = [
 /** These see no file, clock, environment or database. */
 const PURE = ['text', 'content', 'items', 'formats', 'site'];
 
-/** config/ validates names against these, so that each list exists once. They import only types from it. */
-const REGISTRIES = 'database/engines|content/markups|formats/formats';
-
 function layerRules(layer, position) {
   const later = LAYERS.slice(position + 1).join('|');
   const patterns = [
     {
-      regex: `^(\\.\\./)+${layer === 'config' ? `(?!${REGISTRIES})` : ''}((${later})/|index\\.ts$)`,
+      regex: `^(\\.\\./)+((${later})/|index\\.ts$)`,
       message: 'A layer may import only from the layers before it.',
     },
   ];
@@ -62,7 +60,13 @@ export default defineConfig(
     files: ['src/**/*.ts'],
     extends: [typescript.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { 'import-x': importX },
+    settings: {
+      'import-x/extensions': ['.ts'],
+      'import-x/parsers': { '@typescript-eslint/parser': ['.ts'] },
+    },
     rules: {
+      'import-x/no-cycle': ['error', { ignoreExternal: true }],
       'no-console': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],

@@ -1,11 +1,18 @@
 import * as v from 'valibot';
 import { OPTIONS, optionsOf } from './config/options.ts';
 import { UserError } from './errors/user-error.ts';
-import type { Report } from './pipeline/report.ts';
+import type { Report } from './pipeline/report-types.ts';
+import { startupFailure } from './pipeline/report.ts';
 import { buildOnce } from './pipeline/run.ts';
-import { startupFailure } from './pipeline/startup-failure.ts';
 
-export type { FeedReport, Notice, PreviewItem, PublishReport, Report, Warning } from './pipeline/report.ts';
+export type {
+  FeedReport,
+  Notice,
+  PreviewItem,
+  PublishReport,
+  Report,
+  Warning,
+} from './pipeline/report-types.ts';
 
 /** The options of `rssgen build`. Relative paths start at the working directory. */
 export interface BuildOptions {

@@ -1,6 +1,6 @@
 import { isAlwaysPrinted } from '../errors/codes.ts';
-import { count } from '../errors/limits.ts';
-import type { FeedReport, PreviewItem, PublishReport, Report } from '../pipeline/report.ts';
+import type { FeedReport, PreviewItem, PublishReport, Report } from '../pipeline/report-types.ts';
+import { count } from '../text/numbers.ts';
 import type { Printer } from './printer.ts';
 import { oneLine, paint, printable, type Style } from './terminal.ts';
 

@@ -1,4 +1,4 @@
-import type { RunOptions } from '../pipeline/plan.ts';
+import type { RunOptions } from '../pipeline/context.ts';
 import { exitStatusOf, printReport, waitingMessage } from './print-report.ts';
 import { Printer } from './printer.ts';
 import { ProgressBar } from './progress-bar.ts';

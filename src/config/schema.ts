@@ -1,9 +1,6 @@
 import * as v from 'valibot';
-import { MARKUPS } from '../content/markups.ts';
-import { SCHEMES } from '../database/engines.ts';
 import { NOTICE_CODES, WARNING_CODES } from '../errors/codes.ts';
-import { FORMAT_NAMES } from '../formats/formats.ts';
-import { keysOf } from '../text/names.ts';
+import { FORMAT_NAMES, MARKUP_NAMES, SCHEMES } from './names.ts';
 import { OPTIONS } from './options.ts';
 
 // The one description of profiles and settings: it gives the validation, the types and the JSON Schemas.
@@ -29,7 +26,7 @@ const text = v.string();
 const flag = v.boolean();
 const texts = v.array(text);
 const person = v.strictObject({ name: key(text, 'A name.'), email: key(text, 'An email address.') });
-const markup = v.picklist(keysOf(MARKUPS));
+const markup = v.picklist(MARKUP_NAMES);
 
 export type ElementValue = string | ElementValue[] | { [name: string]: ElementValue };
 const element: v.GenericSchema<ElementValue> = v.lazy(() => elementForms);

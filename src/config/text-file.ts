@@ -1,11 +1,12 @@
 import { readFileSync, statSync } from 'node:fs';
-import { diagnostic, type Diagnostic } from '../errors/diagnostic.ts';
+import { type Diagnostic, diagnostic } from '../errors/diagnostic.ts';
 import { fileError } from '../errors/file-error.ts';
-import { formatSize, LIMITS } from '../errors/limits.ts';
+import { LIMITS } from '../errors/limits.ts';
 import { displayPath } from '../errors/paths.ts';
 import { UserError } from '../errors/user-error.ts';
 import { withUnixLineEnds } from '../text/clean.ts';
 import { decode } from '../text/decode.ts';
+import { formatSize } from '../text/numbers.ts';
 
 export function readSmallFile(path: string): Buffer {
   try {

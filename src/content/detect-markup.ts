@@ -1,6 +1,6 @@
+import type { Markup } from '../config/names.ts';
 import { parseJsonObject } from '../text/json.ts';
 import { GHOST_URL } from './ghost.ts';
-import type { Markup } from './markups.ts';
 import { isRichText } from './richtext/richtext.ts';
 
 /** `json` is JSON that no known editor produces, and `escaped` is HTML that was escaped once too often. */

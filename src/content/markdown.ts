@@ -1,8 +1,9 @@
 import MarkdownIt, { type StateBlock, type StateCore, type Token } from 'markdown-it';
 import footnotes from 'markdown-it-footnote';
-import { count, formatSize, LIMITS } from '../errors/limits.ts';
+import { LIMITS } from '../errors/limits.ts';
 import { UserError } from '../errors/user-error.ts';
 import { xmlSafe } from '../text/clean.ts';
+import { count, formatSize } from '../text/numbers.ts';
 import { checkbox } from './html/build.ts';
 import { processHtml } from './html/sanitize.ts';
 import type { Renderer } from './markups.ts';

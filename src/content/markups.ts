@@ -1,3 +1,4 @@
+import type { Markup } from '../config/names.ts';
 import { escapeText } from '../text/escape.ts';
 import { expandAttachments } from './action-text.ts';
 import { expandGhostHtml } from './ghost.ts';
@@ -20,9 +21,7 @@ export const MARKUPS = {
   ghost: (): Renderer => (source, options) =>
     processHtml(expandGhostHtml(source, options.site ?? ''), options),
   actiontext: (): Renderer => (source, options) => processHtml(expandAttachments(source), options),
-} satisfies Record<string, () => Renderer | Promise<Renderer>>;
-
-export type Markup = keyof typeof MARKUPS;
+} satisfies Record<Markup, () => Renderer | Promise<Renderer>>;
 
 function renderText(source: string): ProcessedHtml {
   return { html: escapeText(source).replaceAll('\n', '<br>\n'), text: source };

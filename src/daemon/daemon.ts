@@ -1,11 +1,9 @@
 import { Databases } from '../database/databases.ts';
-import { assembleReport } from '../pipeline/assemble-report.ts';
-import { BuildCache } from '../pipeline/cache/build-cache.ts';
-import type { RunOptions } from '../pipeline/plan.ts';
-import type { Report } from '../pipeline/report.ts';
+import { BuildCache } from '../pipeline/cache.ts';
+import type { RunOptions } from '../pipeline/context.ts';
+import type { Report } from '../pipeline/report-types.ts';
+import { assembleReport, startupFailure } from '../pipeline/report.ts';
 import { runPlan, withHeartbeat } from '../pipeline/run.ts';
-import type { Resources } from '../pipeline/stage.ts';
-import { startupFailure } from '../pipeline/startup-failure.ts';
 import { Health } from './health.ts';
 import { Planner } from './planner.ts';
 import type { Preview } from './preview.ts';
@@ -34,7 +32,8 @@ export class Daemon {
   readonly #options: DaemonOptions;
   readonly #events: DaemonEvents;
   readonly #planner: Planner;
-  readonly #resources: Resources = { databases: new Databases() };
+  readonly #databases = new Databases();
+  readonly #cache: BuildCache | undefined;
   readonly #health = new Health();
 
   /** Throws on invalid configuration, such as a bad schedule. Once started, such an error only fails one run. */
@@ -42,9 +41,7 @@ export class Daemon {
     this.#options = options;
     this.#events = events;
     this.#planner = new Planner(options, options.watch ?? false);
-    if (options.cache === false) return;
-    this.#resources.cache = new BuildCache();
-    this.#resources.knownFiles = { directory: new Map(), bucket: new Map() };
+    this.#cache = options.cache === false ? undefined : new BuildCache();
   }
 
   /** Runs until the signal aborts. */
@@ -57,7 +54,7 @@ export class Daemon {
       while (!signal.aborted) await this.#runNext(triggers);
     } finally {
       preview?.close();
-      await Promise.all([triggers.stop(), this.#resources.databases.close()]);
+      await Promise.all([triggers.stop(), this.#databases.close()]);
     }
   }
 
@@ -89,11 +86,14 @@ export class Daemon {
         names.has(name) ||
         (isFull && (profile?.schedule === undefined || this.#health.interrupted.has(name))),
     );
-    const plan = { ...whole, entries };
-    const options = { ...this.#options, restore: isFull && this.#options.restore };
-    const result = await runPlan(plan, options, this.#resources);
+    const plan = {
+      ...whole,
+      entries,
+      options: { ...whole.options, restore: isFull && whole.options.restore },
+    };
+    const result = await runPlan(plan, this.#databases, this.#cache);
     triggers.noteResult(result);
-    return assembleReport(result, plan, options);
+    return assembleReport(result, plan);
   }
 
   async #report(report: Report, isPartial: boolean): Promise<void> {

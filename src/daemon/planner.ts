@@ -1,6 +1,7 @@
 import { resolveSchedule } from '../config/schedule.ts';
 import { loadSettings } from '../config/settings.ts';
-import { planRun, type RunOptions, type RunPlan } from '../pipeline/plan.ts';
+import type { RunOptions, RunPlan } from '../pipeline/context.ts';
+import { planRun } from '../pipeline/run.ts';
 import { InputSnapshot } from './input-snapshot.ts';
 
 /** Keeps the daemon's plan current, and reads the project again only when it must. */

@@ -4,10 +4,11 @@ import type { AddressInfo } from 'node:net';
 import { extname, join, relative, sep } from 'node:path';
 import send from 'send';
 import { isInside, realPath } from '../errors/paths.ts';
-import { codeOf, messageOf, propertyOf, UserError } from '../errors/user-error.ts';
+import { codeOf, messageOf, UserError } from '../errors/user-error.ts';
 import { detectFormat, servedTypeOf } from '../formats/formats.ts';
 import { type OwnershipMarker, readMarker } from '../formats/ownership-marker.ts';
 import { readHead } from '../output/output-directory.ts';
+import { propertyOf } from '../text/json.ts';
 import { contentType, HTML_TYPE, OPML_TYPE } from '../text/media-type.ts';
 import { decodeLeniently } from '../text/url.ts';
 

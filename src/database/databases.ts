@@ -1,17 +1,24 @@
 import type { Kysely } from 'kysely';
-import { databaseKey, type BuiltInSource } from '../config/connection/source.ts';
+import { type BuiltInSource, databaseKey, type ServerSource } from '../config/connection/source.ts';
+import type { EngineName } from '../config/names.ts';
 import { codeOf } from '../errors/user-error.ts';
 import type { Catalog } from './catalog.ts';
 import { DialectModules } from './dialect-modules.ts';
-import { loadConnector } from './engines.ts';
 import { createKysely, streamRaw } from './kysely-driver.ts';
 import { Pool } from './pool.ts';
 import { ResultLimits } from './result-limits.ts';
-import { QueryError, type Batch, type ReadOptions, type Session } from './session.ts';
+import { type Batch, type Connector, QueryError, type ReadOptions, type Session } from './session.ts';
 
 const INSUFFICIENT_PRIVILEGE = '42501';
 /** Starting a SQLite process costs more than most builds, so an idle one waits this long for the next run. */
 const SQLITE_IDLE_MS = 5000;
+
+/** Each imports its driver, which only a profile on that engine should pay for. */
+const CONNECTORS = {
+  postgres: async (source: ServerSource) => (await import('./postgres/session.ts')).postgresConnector(source),
+  mysql: async (source: ServerSource) => (await import('./mysql/session.ts')).mysqlConnector(source),
+  sqlite: async () => (await import('./sqlite/session.ts')).sqliteConnector(),
+} satisfies Record<EngineName, (source: never) => Promise<Connector>>;
 
 /** Runs queries on any source, with one connection pool for each database. */
 export class Databases {
@@ -61,7 +68,7 @@ export class Databases {
     const key = databaseKey(source);
     const pool =
       this.#pools.get(key) ??
-      loadConnector(source).then(
+      (source.engine === 'sqlite' ? CONNECTORS.sqlite() : CONNECTORS[source.engine](source)).then(
         (connector) => new Pool(connector, source.engine === 'sqlite' ? this.#idleSqlite : []),
       );
     this.#pools.set(key, pool);

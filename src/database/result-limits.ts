@@ -1,7 +1,8 @@
-import { count, formatSize, LIMITS } from '../errors/limits.ts';
+import { LIMITS } from '../errors/limits.ts';
 import { quote } from '../errors/user-error.ts';
 import { isTextBytes } from '../text/decode.ts';
-import { QueryError, queryTimedOut, type Batch, type ReadOptions } from './session.ts';
+import { count, formatSize } from '../text/numbers.ts';
+import { type Batch, QueryError, queryTimedOut, type ReadOptions } from './session.ts';
 
 const SIZE_HINT = 'Leave the column out of the query, or shorten it there.';
 

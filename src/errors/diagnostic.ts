@@ -1,5 +1,5 @@
+import { count } from '../text/numbers.ts';
 import type { DiagnosticCode } from './codes.ts';
-import { count } from './limits.ts';
 import { redact } from './redact.ts';
 import { formatLocation, type SourceLocation, withoutLineBreaks } from './user-error.ts';
 

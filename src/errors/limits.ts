@@ -17,14 +17,5 @@ export const LIMITS = {
   markdownBytes: MB,
 } as const;
 
-export function formatSize(bytes: number): string {
-  return bytes >= 1024 * MB ? `${bytes / (1024 * MB)} GB` : `${bytes / MB} MB`;
-}
-
-/** `count(1200, 'row')` is "1,200 rows". Not Intl, which takes 15 ms to load. */
-export function count(amount: number, noun: string): string {
-  return `${String(amount).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${amount === 1 ? '' : 's'}`;
-}
-
 /** The longest description that podcast directories accept. */
 export const PODCAST_DESCRIPTION_BYTES = 4000;

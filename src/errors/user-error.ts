@@ -1,3 +1,4 @@
+import { propertyOf } from '../text/json.ts';
 import { redact } from './redact.ts';
 
 /** A position in one of the user's files, or the name of an option or environment variable. */
@@ -54,10 +55,6 @@ export function describeError(error: unknown, verbose = false): string {
   if (details.hint) lines.push(...details.hint.split('\n').map((line) => `  ${line}`));
   if (verbose) lines.push(...stackFrames(details.cause ?? error));
   return redact(lines.join('\n'));
-}
-
-export function propertyOf(error: unknown, key: string): unknown {
-  return typeof error === 'object' && error !== null ? Reflect.get(error, key) : undefined;
 }
 
 export function codeOf(error: unknown): string {

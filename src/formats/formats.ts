@@ -1,16 +1,11 @@
+import { FORMAT_NAMES, type FormatName } from '../config/names.ts';
 import { decode } from '../text/decode.ts';
-import { keysOf } from '../text/names.ts';
 import { atom } from './atom.ts';
 import type { FeedContents, Format } from './feed-model.ts';
 import { jsonFeed } from './json-feed.ts';
 import { rss } from './rss/rss.ts';
 
-/** Every feed format, by its file extension, in order of preference. */
-export const FORMATS = { rss, atom, json: jsonFeed } satisfies Record<string, Format>;
-
-export type FormatName = keyof typeof FORMATS;
-
-export const FORMAT_NAMES = keysOf(FORMATS);
+export const FORMATS = { rss, atom, json: jsonFeed } satisfies Record<FormatName, Format>;
 
 export interface ParsedFeed extends FeedContents {
   format: FormatName;

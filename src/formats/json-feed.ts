@@ -1,6 +1,5 @@
-import { propertyOf } from '../errors/user-error.ts';
 import type { Item } from '../items/item.ts';
-import { listAt } from '../text/json.ts';
+import { listAt, propertyOf } from '../text/json.ts';
 import type { Person } from '../text/person.ts';
 import { type FeedContents, type FeedModel, type Format, inChunks } from './feed-model.ts';
 import { isoTime, parseFeedDate } from './time.ts';

@@ -1,9 +1,10 @@
 import type { Profile } from '../config/profile/profile.ts';
 import { MARKUPS } from '../content/markups.ts';
 import { isWarning } from '../errors/codes.ts';
-import { diagnostic, type Diagnostic } from '../errors/diagnostic.ts';
-import { count, formatSize, LIMITS } from '../errors/limits.ts';
+import { type Diagnostic, diagnostic } from '../errors/diagnostic.ts';
+import { LIMITS } from '../errors/limits.ts';
 import { UserError } from '../errors/user-error.ts';
+import { count, formatSize } from '../text/numbers.ts';
 import { checkLinkBase, checkLinkTemplate } from './check-link.ts';
 import { checkOrder } from './check-order.ts';
 import { bindColumns, usedColumns } from './columns/binding.ts';
@@ -25,17 +26,23 @@ export interface Collection {
   /** The items of the profile's own feed; with `combined: false`, those of all its split feeds. */
   items: Item[];
   splitFeeds: SplitFeed[];
-  /** How many rows were read. */
-  rows: number;
+  totals: Totals;
   /** Reading stopped at `limit`. */
   isFull: boolean;
-  held: number;
-  /** The earliest future `date` or `updated`. From then on, the same rows give another result. */
-  nextDue?: number;
   /** Which column or template fills which field. */
   sources: Record<string, string>;
   /** The unused columns. */
   unused: string[];
+}
+
+/** What a query gave, without the items themselves. */
+export interface Totals {
+  items: number;
+  /** How many rows were read. */
+  rows: number;
+  held: number;
+  /** The earliest future `date` or `updated`. From then on, the same rows give another result. */
+  nextDue?: number;
   diagnostics: Diagnostic[];
 }
 
@@ -126,13 +133,16 @@ export class Collector {
     return {
       items,
       splitFeeds,
-      rows: reader?.rowNumber ?? 0,
+      totals: {
+        items: items.length,
+        rows: reader?.rowNumber ?? 0,
+        held: this.#held,
+        nextDue: this.#nextDue,
+        diagnostics,
+      },
       isFull: this.isFull,
-      held: this.#held,
-      nextDue: this.#nextDue,
       sources,
       unused: this.#unusedColumns(),
-      diagnostics,
     };
   }
 

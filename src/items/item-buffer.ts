@@ -1,5 +1,6 @@
-import { count, formatSize, LIMITS } from '../errors/limits.ts';
+import { LIMITS } from '../errors/limits.ts';
 import { UserError } from '../errors/user-error.ts';
+import { count, formatSize } from '../text/numbers.ts';
 import type { Element, Item } from './item.ts';
 
 export function fileTooLarge(limit = formatSize(LIMITS.fileBytes)): UserError {

@@ -1,6 +1,7 @@
 import type { Split } from '../config/profile/profile.ts';
-import { count, LIMITS } from '../errors/limits.ts';
+import { LIMITS } from '../errors/limits.ts';
 import { quote, UserError, withLocation } from '../errors/user-error.ts';
+import { count } from '../text/numbers.ts';
 import { cellList, nameOf } from './columns/cell.ts';
 import { ItemBuffer } from './item-buffer.ts';
 import type { Item } from './item.ts';

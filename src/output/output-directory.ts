@@ -64,7 +64,14 @@ export class OutputDirectory extends Store {
     return { same: previous?.equals(body) === true, previous };
   }
 
-  async write({ path, body }: Document): Promise<void> {
+  staging(): Pick<Staging, 'add' | 'commit' | 'discard'> {
+    const nothing = (): void => undefined;
+    return this.isReadOnly
+      ? { add: () => Promise.resolve(), commit: nothing, discard: nothing }
+      : new Staging();
+  }
+
+  protected async put({ path, body }: Document): Promise<void> {
     const staging = new Staging();
     try {
       await staging.add(this.locate(path), body);
@@ -75,7 +82,7 @@ export class OutputDirectory extends Store {
   }
 
   /** Of a symbolic link, only the link is removed. */
-  async remove(path: string): Promise<void> {
+  protected async delete(path: string): Promise<void> {
     const file = this.locate(path);
     await fs.promises.rm(file, { force: true }).catch((error: unknown) => {
       throw fileError('remove', file, error);

@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import pLimit from 'p-limit';
 import { STYLESHEET_PATH } from '../config/profile/feed-paths.ts';
+import { UserError } from '../errors/user-error.ts';
 import { parseFeedFile } from '../formats/formats.ts';
 import { type OwnershipMarker, readMarker } from '../formats/ownership-marker.ts';
 import { type FeedSummary, summarizeFeed } from '../site/listing.ts';
@@ -37,6 +38,7 @@ const ASSET_EXTENSION =
 export abstract class Store {
   /** Every file that was there when the run began. */
   readonly paths: readonly string[];
+  protected isReadOnly = false;
   #byDirectory: Map<string, string[]> | undefined;
   readonly #markers = new Map<string, Promise<OwnershipMarker | undefined>>();
   readonly #feeds = new Map<string, Promise<StoredFeed | undefined>>();
@@ -49,8 +51,7 @@ export abstract class Store {
 
   abstract read(path: string): Promise<Buffer | undefined>;
   abstract compare(document: Document): Promise<Comparison>;
-  abstract write(document: Document): Promise<void>;
-  abstract remove(path: string): Promise<void>;
+
   /** In milliseconds. */
   abstract modifiedAt(path: string): number | undefined;
   /** Changes whenever the file does. */
@@ -59,6 +60,29 @@ export abstract class Store {
   abstract describe(path: string): string;
   /** Enough of a file's start to hold a marker. */
   protected abstract readHead(path: string): Promise<Buffer | undefined>;
+
+  protected abstract put(document: Document): Promise<void>;
+  protected abstract delete(path: string): Promise<void>;
+
+  /** For a dry run: from now on, every change succeeds and does nothing. */
+  discardWrites(): void {
+    this.isReadOnly = true;
+  }
+
+  async write(document: Document): Promise<void> {
+    if (!this.isReadOnly) await this.put(document);
+  }
+
+  async remove(path: string): Promise<void> {
+    if (!this.isReadOnly) await this.delete(path);
+  }
+
+  async copyFrom(other: Store, path: string, mediaType: string): Promise<void> {
+    if (this.isReadOnly) return;
+    const body = await other.read(path);
+    if (!body) throw new UserError(`${other.describe(path)} was removed before it could be uploaded.`);
+    await this.put({ path, mediaType, body });
+  }
 
   pathsIn(directory: string): readonly string[] {
     if (!this.#byDirectory) {

@@ -1,39 +1,29 @@
 import pLimit from 'p-limit';
-import type { Project } from '../config/project.ts';
-import { diagnostic, type Diagnostic } from '../errors/diagnostic.ts';
-import { count } from '../errors/limits.ts';
+import { type Diagnostic, diagnostic } from '../errors/diagnostic.ts';
 import type { OwnershipMarker } from '../formats/ownership-marker.ts';
 import type { Store } from '../output/store.ts';
 import { answeredStatus } from '../publish/s3-error.ts';
 import { compareText } from '../text/names.ts';
-import { type FeedResult, succeeded } from './feed/result.ts';
-import { otherPaths } from './listings.ts';
-import type { OutputPaths } from './output-paths.ts';
-import { runStage, type StageResult } from './stage.ts';
-import { sitePaths } from './write-site.ts';
+import { count } from '../text/numbers.ts';
+import { type FeedResult, type Run, type StageResult, succeeded } from './context.ts';
+import { otherPaths, sitePaths } from './site.ts';
 
 const CONCURRENT_DELETIONS = 16;
 
-export interface PruneScope {
-  project: Project;
-  outputPaths: OutputPaths;
-  /** The run was given profile names, so only those profiles' files are considered. */
-  hasNames: boolean;
-}
-
-/** The files that rssgen wrote and no profile produces any more. */
-export async function findObsolete(
+/** The files that rssgen wrote and no profile produces any more. A run that was given names looks only at theirs. */
+async function findObsolete(
   store: Store,
   feeds: readonly FeedResult[],
-  { project: { entries, settings }, outputPaths, hasNames }: PruneScope,
+  { project: { entries, settings }, paths, options }: Run,
 ): Promise<OwnershipMarker[]> {
+  const hasNames = Boolean(options.names?.length);
   const built = new Set(feeds.filter(succeeded).map(({ name }) => name));
   const existing = new Set(entries.map(({ name }) => name));
 
   function isObsolete({ profile, path }: OwnershipMarker): boolean {
     if (profile === undefined) return !hasNames && !sitePaths(settings).includes(path);
     // A renamed profile that failed has not yet written its own marker to the file.
-    if ([...outputPaths.writersOf(path)].some((name) => !built.has(name))) return false;
+    if ([...paths.writersOf(path)].some((name) => !built.has(name))) return false;
     return built.has(profile) || (!hasNames && !existing.has(profile));
   }
 
@@ -48,9 +38,9 @@ export async function findObsolete(
 export async function findOrphans(
   store: Store,
   feeds: readonly FeedResult[],
-  scope: PruneScope,
+  run: Run,
 ): Promise<Diagnostic[]> {
-  const orphans = (await findObsolete(store, feeds, scope)).filter(({ profile }) => profile !== undefined);
+  const orphans = (await findObsolete(store, feeds, run)).filter(({ profile }) => profile !== undefined);
   if (orphans.length === 0) return [];
   const names = orphans
     .slice(0, 5)
@@ -60,20 +50,20 @@ export async function findOrphans(
   return [diagnostic('orphan', message)];
 }
 
-export async function removeFiles(
+export async function prune(
   store: Store,
-  paths: readonly string[],
-  signal: AbortSignal,
+  feeds: readonly FeedResult[],
+  run: Run,
 ): Promise<Partial<StageResult>> {
-  const results = await pLimit(CONCURRENT_DELETIONS).map(paths, (path) =>
-    runStage(signal, async () => {
-      await store.remove(path);
-      return { paths: [path] };
-    }),
+  const errors: unknown[] = [];
+  const removed = await pLimit(CONCURRENT_DELETIONS).map(await findObsolete(store, feeds, run), ({ path }) =>
+    run.signal.aborted
+      ? undefined
+      : store.remove(path).then(
+          () => path,
+          (error: unknown) => void errors.push(error),
+        ),
   );
   // The first error is enough: the rest usually have the same cause.
-  return {
-    paths: results.flatMap((result) => result.paths),
-    errors: results.flatMap(({ errors }) => errors).slice(0, 1),
-  };
+  return { paths: removed.filter((path) => path !== undefined), errors: errors.slice(0, 1) };
 }

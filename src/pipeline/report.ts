@@ -1,67 +1,107 @@
-/** Data was left out, or something needs fixing. Under `strict`, this fails the feed. */
-export interface Warning {
-  code: string;
-  message: string;
+import type { ProfileEntry } from '../config/project.ts';
+import { excerptOf } from '../content/excerpt.ts';
+import { plainTextOf } from '../content/html/sanitize.ts';
+import { isNotice, isWarning } from '../errors/codes.ts';
+import type { Diagnostic } from '../errors/diagnostic.ts';
+import { describeError } from '../errors/user-error.ts';
+import { isoTime } from '../formats/time.ts';
+import type { Collection } from '../items/collector.ts';
+import type { Item } from '../items/item.ts';
+import { type FeedResult, type RunOptions, type RunPlan, type RunResult, succeeded } from './context.ts';
+import type { FeedReport, PreviewItem, Report } from './report-types.ts';
+
+const PREVIEW_ITEMS = 3;
+const PREVIEW_LENGTH = 200;
+
+export function assembleReport(
+  { feeds, errors, diagnostics, pruned, published }: RunResult,
+  plan: RunPlan,
+): Report {
+  const { project, entries, target, options, isDryRun } = plan;
+  return {
+    ok: errors.length === 0 && feeds.every(succeeded),
+    ...classify(withoutIgnoredByAll([...project.settings.diagnostics, ...diagnostics], entries)),
+    feeds: feeds.map((feed) => reportFeed(feed, plan)),
+    ...(pruned && { pruned }),
+    ...(published && target && { publish: { url: target.url, dryRun: isDryRun, ...published } }),
+    ...(errors.length > 0 && {
+      error: describeErrors(errors, options),
+    }),
+  };
 }
 
-/** The output is what the profile asks for, but probably not what its author meant. It never fails a feed. */
-export type Notice = Warning;
-
-/** What a run did. `--json` prints it, and `build()` returns it. */
-export interface Report {
-  /** Every feed was built, and every upload made. */
-  ok: boolean;
-  /** What stopped or failed the run as a whole. */
-  error?: string;
-  warnings: Warning[];
-  notices: Notice[];
-  feeds: FeedReport[];
-  /** With `prune`: the files removed from the output directory. */
-  pruned?: string[];
-  publish?: PublishReport;
+/** What concerns the whole run is silenced if every profile in it ignores the code. */
+export function withoutIgnoredByAll(
+  diagnostics: readonly Diagnostic[],
+  entries: readonly ProfileEntry[],
+): Diagnostic[] {
+  return diagnostics.filter(
+    ({ code }) =>
+      entries.length === 0 || !entries.every(({ profile }) => profile?.ignoreWarnings.includes(code)),
+  );
 }
 
-export interface FeedReport {
-  name: string;
-  /** `checked` when nothing is written: under `check` and `publish --dry-run`. */
-  status: 'written' | 'unchanged' | 'failed' | 'checked';
-  items: number;
-  /** How many items the live feed had before this run, or `null` if there was none. */
-  previousItems: number | null;
-  /** The time that its query, rendering and writing took. */
-  durationMs: number;
-  /** The number of rows held back for their future date, if there are any. */
-  held?: number;
-  /** Paths inside the output directory. */
-  files: string[];
-  warnings: Warning[];
-  notices: Notice[];
-  error?: string;
-  /** Under `check`: which column or template fills which field. */
-  fields?: Record<string, string>;
-  /** Under `check`: the unused columns. */
-  unused?: string[];
-  /** Under `check`: the first items. */
-  preview?: PreviewItem[];
+function classify(diagnostics: readonly Diagnostic[]): Pick<Report, 'warnings' | 'notices'> {
+  return { warnings: diagnostics.filter(isWarning), notices: diagnostics.filter(isNotice) };
 }
 
-export interface PreviewItem {
-  guid: string;
-  title?: string;
-  link?: string;
-  date?: string;
-  /** The opening words, as plain text. */
-  text?: string;
-  author?: string;
-  categories: string[];
-  enclosure?: { url: string; type: string; length: number };
+function describeErrors(errors: readonly unknown[], { verbose }: RunOptions): string {
+  return errors.map((error) => describeError(error, verbose)).join('\n');
 }
 
-export interface PublishReport {
-  url: string;
-  /** Nothing was changed, and the lists say what would be. */
-  dryRun: boolean;
-  /** Paths under the prefix. */
-  uploaded: string[];
-  deleted: string[];
+function reportFeed(
+  { name, items, previousItems, held, files, diagnostics, inspection, durationMs, errors }: FeedResult,
+  { options, isDryRun }: RunPlan,
+): FeedReport {
+  const common = {
+    previousItems: previousItems ?? null,
+    durationMs,
+    ...classify(diagnostics),
+    ...inspection,
+  };
+  if (errors.length > 0) {
+    return { name, status: 'failed', items: 0, files: [], ...common, error: describeErrors(errors, options) };
+  }
+  return {
+    name,
+    status: isDryRun ? 'checked' : files.some(({ changed }) => changed) ? 'written' : 'unchanged',
+    items,
+    ...(held > 0 && { held }),
+    files: files.map(({ marker }) => marker.path),
+    ...common,
+  };
+}
+
+/** The report of a run that could not start. */
+export function startupFailure(error: unknown, verbose?: boolean): Report {
+  return { ok: false, error: describeError(error, verbose), warnings: [], notices: [], feeds: [] };
+}
+
+export function inspect({ sources, unused, items }: Collection): FeedResult['inspection'] {
+  return { fields: sources, unused, preview: items.slice(0, PREVIEW_ITEMS).map(previewItem) };
+}
+
+function previewItem({
+  guid,
+  title,
+  link,
+  date,
+  summary,
+  content,
+  authors,
+  categories,
+  enclosure,
+}: Item): PreviewItem {
+  return {
+    guid,
+    title,
+    link,
+    date: date === undefined ? undefined : isoTime(date),
+    text: excerptOf(plainTextOf(summary ?? content ?? ''), PREVIEW_LENGTH) || undefined,
+    author:
+      authors.map(({ name, email }) => [name, email && `<${email}>`].filter(Boolean).join(' ')).join(', ') ||
+      undefined,
+    categories,
+    enclosure,
+  };
 }

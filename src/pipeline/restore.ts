@@ -1,14 +1,15 @@
 import { lstatSync } from 'node:fs';
 import { dirname, join, posix } from 'node:path';
 import pLimit from 'p-limit';
+import { FORMAT_NAMES } from '../config/names.ts';
 import { feedPath, INDEX_PATH, isSafePath, OPML_PATH, stemOf } from '../config/profile/feed-paths.ts';
 import { fixedPaths } from '../config/profile/profile.ts';
 import type { ProfileEntry, Project } from '../config/project.ts';
 import { readTextFile } from '../config/text-file.ts';
 import { ignoringErrors } from '../errors/file-error.ts';
-import { count, LIMITS } from '../errors/limits.ts';
+import { LIMITS } from '../errors/limits.ts';
 import { messageOf, NotStarted, UserError } from '../errors/user-error.ts';
-import { detectFormat, FORMAT_NAMES } from '../formats/formats.ts';
+import { detectFormat } from '../formats/formats.ts';
 import { isMarkedElsewhere, type OwnershipMarker, readMarker } from '../formats/ownership-marker.ts';
 import { removeEmptyDirectories } from '../output/output-directory.ts';
 import { Staging } from '../output/staging.ts';
@@ -16,7 +17,8 @@ import { download } from '../publish/download.ts';
 import { listedPaths } from '../site/listed-paths.ts';
 import { fileUrl } from '../site/listing.ts';
 import { decode } from '../text/decode.ts';
-import { settle } from './stage.ts';
+import { count } from '../text/numbers.ts';
+import { settle } from './concurrency.ts';
 
 const CONCURRENT_DOWNLOADS = 8;
 

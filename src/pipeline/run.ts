@@ -1,19 +1,48 @@
 import { setMaxListeners } from 'node:events';
-import type { ProfileEntry, Project } from '../config/project.ts';
+import { loadProject, type ProfileEntry, type Project, selectEntries } from '../config/project.ts';
 import { loadSettings, type Settings } from '../config/settings.ts';
 import { Databases } from '../database/databases.ts';
 import { NotStarted, UserError } from '../errors/user-error.ts';
 import { lockOutput } from '../output/lock.ts';
+import { OutputDirectory } from '../output/output-directory.ts';
+import type { Store } from '../output/store.ts';
+import type { Bucket } from '../publish/bucket.ts';
 import { sendHeartbeat } from '../publish/heartbeat.ts';
-import { assembleReport, type RunResult, withoutIgnoredByAll } from './assemble-report.ts';
-import { cacheFileOf, loadCache, saveCache } from './cache/cache-file.ts';
-import { failedFeed } from './feed/result.ts';
-import { isDryRun, planRun, type RunOptions, type RunPlan } from './plan.ts';
-import type { Report } from './report.ts';
+import { resolveTarget } from '../publish/target.ts';
+import { type BuildCache, loadCache, saveCache } from './cache.ts';
+import {
+  emptyResult,
+  type FeedResult,
+  type Run,
+  type RunOptions,
+  type RunPlan,
+  type RunResult,
+  type StageResult,
+} from './context.ts';
+import { buildFeeds } from './feed.ts';
+import { feedDirectories, OutputPaths } from './paths.ts';
+import { findOrphans, prune } from './prune.ts';
+import { openBucket, pingChanged, uploadFeeds } from './publish.ts';
+import type { Report } from './report-types.ts';
+import { assembleReport, startupFailure, withoutIgnoredByAll } from './report.ts';
 import { restoreLiveFeeds } from './restore.ts';
-import type { Resources } from './stage.ts';
-import { runStages } from './stages.ts';
-import { startupFailure } from './startup-failure.ts';
+import { writeSite } from './site.ts';
+
+export function planRun(settings: Settings, options: RunOptions): RunPlan {
+  const target = options.publish === undefined ? undefined : resolveTarget(settings);
+  if (options.restore && !settings.baseUrl) {
+    throw new UserError('--restore needs the URL of the live feeds.', {
+      hint: 'Set baseUrl in rssgen.yaml, or pass --base-url.',
+    });
+  }
+  const project = loadProject(settings);
+  const entries = selectEntries(project, options.names ?? []);
+  return { project, entries, options, target, isDryRun: isDryRun(options) };
+}
+
+function isDryRun({ check, dryRun }: RunOptions): boolean {
+  return check === true || dryRun === true;
+}
 
 /** Builds once, and leaves nothing open. */
 export async function buildOnce(options: RunOptions): Promise<Report> {
@@ -25,10 +54,9 @@ export async function buildOnce(options: RunOptions): Promise<Report> {
     settings = loadSettings(options);
     const plan = planRun(settings, options);
     entries = plan.entries;
-    const cacheFile = options.cache === false || isDryRun(options) ? undefined : cacheFileOf(settings);
-    const cache = cacheFile === undefined ? undefined : loadCache(cacheFile);
-    report = assembleReport(await runPlan(plan, options, { databases, cache }), plan, options);
-    if (cacheFile !== undefined && cache) saveCache(cacheFile, cache);
+    const cache = options.cache === false || plan.isDryRun ? undefined : loadCache(settings);
+    report = assembleReport(await runPlan(plan, databases, cache), plan);
+    if (cache) saveCache(settings, cache);
   } catch (error) {
     report = startupFailure(error, options.verbose);
   }
@@ -50,8 +78,9 @@ export async function withHeartbeat(
 }
 
 /** Every command builds through here. It never prints or exits, and throws only `NotStarted`. */
-export async function runPlan(plan: RunPlan, options: RunOptions, resources: Resources): Promise<RunResult> {
-  const { outDirectory, lockTimeout } = plan.project.settings;
+export async function runPlan(plan: RunPlan, databases: Databases, cache?: BuildCache): Promise<RunResult> {
+  const { project, options } = plan;
+  const { outDirectory, lockTimeout: timeout } = project.settings;
   const controller = new AbortController();
   const { signal } = controller;
   const abort = (reason?: unknown): void => {
@@ -63,27 +92,82 @@ export async function runPlan(plan: RunPlan, options: RunOptions, resources: Res
 
   let result: RunResult;
   let unlock: (() => void) | undefined;
+  let bucket: Bucket | undefined;
   try {
-    if (!isDryRun(options)) {
-      unlock = await lockOutput(outDirectory, {
-        signal,
-        timeout: lockTimeout,
-        onWait: options.onWait,
-        onLost: abort,
-      });
-      if (options.restore) await restoreLiveFeeds(plan.project, signal);
+    if (!plan.isDryRun) {
+      unlock = await lockOutput(outDirectory, { signal, timeout, onWait: options.onWait, onLost: abort });
+      if (options.restore) await restoreLiveFeeds(project, signal);
     }
-    result = await runStages(plan, { ...options, signal }, resources);
+    const directory = new OutputDirectory(outDirectory, feedDirectories(project.entries));
+    // An unreachable bucket fails the run, but the directory is still built.
+    const errors: unknown[] = [];
+    bucket = await openBucket(plan, signal).catch((error: unknown) => void errors.push(error));
+    if (plan.isDryRun) for (const store of [directory, bucket]) store?.discardWrites();
+    else directory.removeTemporaryFiles();
+
+    const paths = new OutputPaths(project.entries, (path) => directory.linkedPath(path));
+    const run: Run = { ...plan, signal, databases, cache, directory, bucket, paths };
+    cache?.begin(run);
+    result = await runStages(run);
+    result.errors.unshift(...errors);
   } catch (error) {
     if (error instanceof NotStarted) throw error;
-    result = {
-      feeds: plan.entries.map(({ name }) => failedFeed(name, error)),
-      errors: [error],
-      diagnostics: [],
-    };
+    const feeds = plan.entries.map(({ name }) => emptyResult(name, [error]));
+    result = { feeds, errors: [error], diagnostics: [] };
   } finally {
+    bucket?.close();
     options.signal?.removeEventListener('abort', abort);
     unlock?.();
   }
   return signal.aborted ? { ...result, errors: [signal.reason] } : result;
+}
+
+/** Builds the feeds, then updates the output directory, the bucket and the hubs. */
+async function runStages(run: Run): Promise<RunResult> {
+  const { directory, bucket, options, signal } = run;
+  const built = await buildFeeds(run);
+  const upload = bucket && (await uploadFeeds(built, bucket, run));
+  const feeds = upload?.feeds ?? built;
+
+  // The hubs are told as soon as the feeds are live, and do not wait for the home page.
+  const pinging = runStage(signal, async () => ({
+    diagnostics: options.ping && !run.isDryRun ? await pingChanged(feeds, upload?.paths ?? [], run) : [],
+  }));
+  const local = await finishStore(directory, built, run);
+  const remote = bucket && (await finishStore(bucket, feeds, run));
+  const orphans = await runStage(signal, async () => ({
+    diagnostics: options.check ? await findOrphans(directory, feeds, run) : [],
+  }));
+
+  const stages = [orphans, ...Object.values(local), ...Object.values(remote ?? {}), await pinging];
+  return {
+    feeds,
+    errors: stages.flatMap((stage) => stage.errors),
+    diagnostics: stages.flatMap((stage) => stage.diagnostics),
+    pruned: options.prune ? local.pruning.paths : undefined,
+    published: upload &&
+      remote && { uploaded: [...upload.paths, ...remote.site.paths], deleted: remote.pruning.paths },
+  };
+}
+
+/** Writes the home page, and prunes only afterward, when the page no longer links to the deleted files. */
+async function finishStore(
+  store: Store,
+  feeds: readonly FeedResult[],
+  run: Run,
+): Promise<Record<'site' | 'pruning', StageResult>> {
+  const site = await runStage(run.signal, () => writeSite(store, feeds, run));
+  const pruning = await runStage(run.signal, async () =>
+    run.options.prune && site.errors.length === 0 ? prune(store, feeds, run) : {},
+  );
+  return { site, pruning };
+}
+
+/** Runs a stage unless the run was aborted. An error becomes part of the result, so later stages still run. */
+async function runStage(
+  signal: AbortSignal,
+  stage: () => Promise<Partial<StageResult>>,
+): Promise<StageResult> {
+  const result = signal.aborted ? {} : await stage().catch((error: unknown) => ({ errors: [error] }));
+  return { paths: [], diagnostics: [], errors: [], ...result };
 }

@@ -67,11 +67,11 @@ export class Bucket extends Store {
     return { same, previous: found?.body };
   }
 
-  async write(document: Document): Promise<void> {
+  protected async put(document: Document): Promise<void> {
     this.#listed.set(document.path, { etag: await this.#objects.put(document), size: document.body.length });
   }
 
-  remove(path: string): Promise<void> {
+  protected delete(path: string): Promise<void> {
     return this.#objects.delete(path);
   }
 

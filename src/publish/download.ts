@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { formatSize, LIMITS } from '../errors/limits.ts';
-import { messageOf, propertyOf, UserError } from '../errors/user-error.ts';
+import { LIMITS } from '../errors/limits.ts';
+import { messageOf, UserError } from '../errors/user-error.ts';
 import { detectFormat } from '../formats/formats.ts';
 import { decode } from '../text/decode.ts';
-import { parseJsonObject } from '../text/json.ts';
+import { parseJsonObject, propertyOf } from '../text/json.ts';
+import { formatSize } from '../text/numbers.ts';
 import { withTimeout } from './with-timeout.ts';
 
 const ATTEMPTS = 3;

@@ -1,6 +1,7 @@
 import type { Heartbeat } from '../config/setting-values.ts';
 import { type Diagnostic, diagnostic } from '../errors/diagnostic.ts';
-import { codeOf, propertyOf } from '../errors/user-error.ts';
+import { codeOf } from '../errors/user-error.ts';
+import { propertyOf } from '../text/json.ts';
 import { decodeLeniently } from '../text/url.ts';
 import { withTimeout } from './with-timeout.ts';
 

@@ -1,4 +1,5 @@
-import { codeOf, messageOf, propertyOf, UserError } from '../errors/user-error.ts';
+import { codeOf, messageOf, UserError } from '../errors/user-error.ts';
+import { propertyOf } from '../text/json.ts';
 import type { Target } from './target.ts';
 
 const CREDENTIALS_HINT =

@@ -1,7 +1,8 @@
 import pLimit from 'p-limit';
-import { diagnostic, type Diagnostic } from '../errors/diagnostic.ts';
-import { count } from '../errors/limits.ts';
-import { messageOf, propertyOf } from '../errors/user-error.ts';
+import { type Diagnostic, diagnostic } from '../errors/diagnostic.ts';
+import { messageOf } from '../errors/user-error.ts';
+import { propertyOf } from '../text/json.ts';
+import { count } from '../text/numbers.ts';
 import { withTimeout } from './with-timeout.ts';
 
 export interface Ping {

@@ -1,12 +1,12 @@
 import { INDEX_PATH, OPML_PATH } from '../config/profile/feed-paths.ts';
-import { count } from '../errors/limits.ts';
 import { FORMATS } from '../formats/formats.ts';
 import { markerComment } from '../formats/ownership-marker.ts';
 import { calendarDay, isoTime } from '../formats/time.ts';
 import { escapeAttribute, escapeText } from '../text/escape.ts';
+import { count } from '../text/numbers.ts';
 import { webUrl } from '../text/url.ts';
 import { HOME_PAGE_STYLE } from './home-page-style.ts';
-import { fileUrl, type FeedSummary, type FormatVariants, type Listing, type Site } from './listing.ts';
+import { type FeedSummary, fileUrl, type FormatVariants, type Listing, type Site } from './listing.ts';
 
 /** The feeds' home page: one file, with no script and nothing to fetch. */
 export function renderHomePage({ title, description, baseUrl, listings }: Site): string {

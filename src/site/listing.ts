@@ -1,6 +1,7 @@
+import type { FormatName } from '../config/names.ts';
 import { excerptOf } from '../content/excerpt.ts';
 import type { ParsedItem } from '../formats/feed-model.ts';
-import type { FormatName, ParsedFeed } from '../formats/formats.ts';
+import type { ParsedFeed } from '../formats/formats.ts';
 import { encodePath } from '../text/url.ts';
 
 const LATEST_ITEMS = 3;

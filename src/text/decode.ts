@@ -1,4 +1,4 @@
-import { propertyOf } from '../errors/user-error.ts';
+import { propertyOf } from './json.ts';
 
 export interface Decoded {
   text: string;

@@ -1,5 +1,3 @@
-import { propertyOf } from '../errors/user-error.ts';
-
 /** Parses text that is a JSON object or array. Returns undefined for any other text. */
 export function parseJsonObject(text: string): object | undefined {
   if (!/^[[{]/.test(text)) return undefined;
@@ -11,6 +9,10 @@ export function parseJsonObject(text: string): object | undefined {
   } catch {
     return undefined;
   }
+}
+
+export function propertyOf(value: unknown, key: string): unknown {
+  return typeof value === 'object' && value !== null ? Reflect.get(value, key) : undefined;
 }
 
 export function valueAt(node: unknown, path: string): unknown {

@@ -82,7 +82,7 @@ test('a held row is still published on time after a query has failed', async () 
   const project = Project.withNews().sql(
     "update posts set published_at = datetime('now', '+9 seconds') where id = 2",
   );
-  const run = project.start(['cron', ...NEVER], SHIFTED_CLOCK);
+  const run = project.shiftClock(0).start(['cron', ...NEVER], SHIFTED_CLOCK);
   await run.afterReports(1);
   // A step of the clock starts a run, and unlike a notification is not retried.
   project.sql('alter table posts rename to away').shiftClock(-3);

@@ -2,9 +2,9 @@ import { jest } from '@jest/globals';
 import fc from 'fast-check';
 import { loadSettings } from '../../src/config/settings.ts';
 import { Databases } from '../../src/database/databases.ts';
-import { assembleReport } from '../../src/pipeline/assemble-report.ts';
-import { BuildCache } from '../../src/pipeline/cache/build-cache.ts';
-import { planRun } from '../../src/pipeline/plan.ts';
+import { assembleReport } from '../../src/pipeline/report.ts';
+import { BuildCache } from '../../src/pipeline/cache.ts';
+import { planRun } from '../../src/pipeline/run.ts';
 import { runPlan } from '../../src/pipeline/run.ts';
 import { afterThisTest } from '../support/machine.ts';
 import { Project } from '../support/project.ts';
@@ -112,7 +112,9 @@ class Model {
       ...this.runOptions,
     };
     const plan = planRun(loadSettings(options), options);
-    const report = JSON.stringify(assembleReport(await runPlan(plan, options, resources), plan, options));
+    const report = JSON.stringify(
+      assembleReport(await runPlan(plan, resources.databases, resources.cache), plan),
+    );
     const files = FILES.filter((file) => this.project.has(`${out}/${file}`)).map((file) => [
       file,
       this.project.read(`${out}/${file}`),

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { statSync, symlinkSync, utimesSync } from 'node:fs';
-import { BuildCache } from '../../src/pipeline/cache/build-cache.ts';
-import { saveCache } from '../../src/pipeline/cache/cache-file.ts';
+import { loadSettings } from '../../src/config/settings.ts';
+import { loadCache, saveCache } from '../../src/pipeline/cache.ts';
 import { buildOnce } from '../../src/pipeline/run.ts';
 import { counting, Project } from '../support/project.ts';
 import { publishedSite } from '../support/s3.ts';
@@ -10,12 +10,10 @@ const CACHE = '.rssgen/cache/rssgen.yaml.json';
 
 /** Plants a notice in the cached entry, so that a later report shows whether the entry was reused. */
 function markEntry(project) {
-  const [, json] = project.read(CACHE).split('\n');
-  const cache = new BuildCache(JSON.parse(json));
-  for (const { collected } of cache.feeds.values()) {
-    collected.diagnostics = [{ code: 'markup', message: 'reused' }];
-  }
-  saveCache(project.path(CACHE), Object.assign(cache, { isChanged: true }));
+  const settings = loadSettings({ config: project.path('rssgen.yaml') });
+  const cache = loadCache(settings);
+  for (const { totals } of cache.feeds.values()) totals.diagnostics = [{ code: 'markup', message: 'reused' }];
+  saveCache(settings, Object.assign(cache, { isChanged: true }));
 }
 
 const build = async (project, options) =>

@@ -4,8 +4,8 @@ import { isNotice, isWarning } from '../../src/errors/codes.ts';
 import { describeError, UserError } from '../../src/errors/user-error.ts';
 import { FORMATS } from '../../src/formats/formats.ts';
 import { Collector } from '../../src/items/collector.ts';
-import { guardCollection } from '../../src/pipeline/feed/guards.ts';
-import { planFiles } from '../../src/pipeline/feed/plan-files.ts';
+import { guardTotals } from '../../src/pipeline/guards.ts';
+import { planFiles } from '../../src/pipeline/files.ts';
 import { Project } from './project.ts';
 import { parseXml } from './xml.ts';
 
@@ -42,8 +42,9 @@ export async function render({ profile, settings, diagnostics }, given) {
   const collector = await Collector.create(profile, NOW);
   collector.add(columns, rows);
   const collection = collector.finish();
-  guardCollection(profile, collection.items.length, collection.diagnostics);
-  const warnings = collection.diagnostics.filter(isWarning);
+  const { totals } = collection;
+  guardTotals(profile, totals, totals.diagnostics);
+  const warnings = totals.diagnostics.filter(isWarning);
   const planned = planFiles(profile, collection, [], settings);
   const files = Object.fromEntries(
     planned.map(({ format, model }) => [model.marker.path, [...FORMATS[format].render(model)].join('')]),
@@ -51,6 +52,7 @@ export async function render({ profile, settings, diagnostics }, given) {
   const channel = files['news.rss'] && parseXml(files['news.rss']).child('channel');
   const items = channel?.all('item');
   return {
+    ...totals,
     ...collection,
     files,
     channel,
@@ -58,7 +60,7 @@ export async function render({ profile, settings, diagnostics }, given) {
     item: items?.[0],
     warnings,
     codes: warnings.map(({ code }) => code),
-    notices: [...diagnostics, ...collection.diagnostics].filter(isNotice),
+    notices: [...diagnostics, ...totals.diagnostics].filter(isNotice),
   };
 }
 

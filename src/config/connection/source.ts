@@ -1,14 +1,14 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { engineOfScheme, ENGINES, SCHEMES, type ServerEngineName } from '../../database/engines.ts';
 import type { DiagnosticCode } from '../../errors/codes.ts';
-import { diagnostic, type Diagnostic } from '../../errors/diagnostic.ts';
+import { type Diagnostic, diagnostic } from '../../errors/diagnostic.ts';
 import { displayPath } from '../../errors/paths.ts';
 import { messageOf, UserError, withLocation } from '../../errors/user-error.ts';
 import { keysOf } from '../../text/names.ts';
 import { decodeLeniently } from '../../text/url.ts';
 import type { Environment } from '../env-file.ts';
+import { engineOfScheme, ENGINES, SCHEMES, type ServerEngineName } from '../names.ts';
 import type { DatabaseKeys, TlsMode } from '../schema.ts';
 import { readTextFile } from '../text-file.ts';
 import type { Origins } from '../yaml/origins.ts';

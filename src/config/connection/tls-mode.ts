@@ -1,7 +1,7 @@
-import type { ServerEngineName } from '../../database/engines.ts';
 import { UserError } from '../../errors/user-error.ts';
 import { parseBoolean } from '../../text/boolean.ts';
 import { foldName } from '../../text/names.ts';
+import type { ServerEngineName } from '../names.ts';
 import { TLS_MODES, type TlsMode } from '../schema.ts';
 import type { ServerParts } from './parameters.ts';
 

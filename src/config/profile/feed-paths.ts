@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { quote } from '../../errors/user-error.ts';
-import type { FormatName } from '../../formats/formats.ts';
 import { foldPath } from '../../text/names.ts';
+import type { FormatName } from '../names.ts';
 import type { Origins } from '../yaml/origins.ts';
 
 export const INDEX_PATH = 'index.html';

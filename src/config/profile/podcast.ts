@@ -1,8 +1,8 @@
-import { diagnostic, type Diagnostic } from '../../errors/diagnostic.ts';
+import { type Diagnostic, diagnostic } from '../../errors/diagnostic.ts';
 import { PODCAST_DESCRIPTION_BYTES } from '../../errors/limits.ts';
 import { quote, type UserError, withLocation } from '../../errors/user-error.ts';
-import type { FormatName } from '../../formats/formats.ts';
 import type { Person } from '../../text/person.ts';
+import type { FormatName } from '../names.ts';
 import type { ProfileKeys } from '../schema.ts';
 import type { Origins } from '../yaml/origins.ts';
 import { type Channel, optionalText, optionalUrl, readPerson } from './channel.ts';

@@ -1,9 +1,8 @@
-import type { Markup } from '../../content/markups.ts';
 import type { DiagnosticCode } from '../../errors/codes.ts';
 import type { Diagnostic } from '../../errors/diagnostic.ts';
-import { FORMAT_NAMES, type FormatName } from '../../formats/formats.ts';
 import { foldPath } from '../../text/names.ts';
 import { resolveSource, type Source } from '../connection/source.ts';
+import { FORMAT_NAMES, type FormatName, type Markup } from '../names.ts';
 import { readCronExpression } from '../schedule.ts';
 import { type ItemKeys, type ProfileKeys, profileSchema } from '../schema.ts';
 import type { Settings } from '../settings.ts';

@@ -1,7 +1,8 @@
 import { defaultTreeAdapter, html, parseFragment, type DefaultTreeAdapterTypes } from 'parse5';
-import { count, LIMITS } from '../../errors/limits.ts';
+import { LIMITS } from '../../errors/limits.ts';
 import { UserError } from '../../errors/user-error.ts';
 import { xmlSafe } from '../../text/clean.ts';
+import { count } from '../../text/numbers.ts';
 import { escapeLookalikes } from './lookalikes.ts';
 import { parseWellFormed } from './parse-well-formed.ts';
 import { BLOCKS, DROPPED, VOID } from './policy.ts';

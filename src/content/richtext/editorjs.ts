@@ -1,8 +1,7 @@
-import { propertyOf } from '../../errors/user-error.ts';
 import { escapeText } from '../../text/escape.ts';
-import { listAt, stringAt, valueAt } from '../../text/json.ts';
+import { listAt, propertyOf, stringAt, valueAt } from '../../text/json.ts';
 import { checkbox, figure, htmlTag } from '../html/build.ts';
-import { codeBlock, heading, wrapIn, type RichTextFormat } from './node.ts';
+import { codeBlock, heading, type RichTextFormat, wrapIn } from './node.ts';
 
 /** Editor.js. Its text is already HTML, except in code blocks. */
 export const editorJs: RichTextFormat = {

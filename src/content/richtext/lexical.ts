@@ -1,5 +1,4 @@
-import { propertyOf } from '../../errors/user-error.ts';
-import { listAt, stringAt, valueAt } from '../../text/json.ts';
+import { listAt, propertyOf, stringAt, valueAt } from '../../text/json.ts';
 import { checkbox, htmlTag } from '../html/build.ts';
 import { isHidden } from '../html/style.ts';
 import { element } from '../html/tree.ts';

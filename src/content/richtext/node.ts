@@ -1,5 +1,5 @@
-import { propertyOf } from '../../errors/user-error.ts';
 import { escapeText } from '../../text/escape.ts';
+import { propertyOf } from '../../text/json.ts';
 
 /** One editor's JSON. Stored documents cannot be trusted to fit a schema, so every value is `unknown`. */
 export interface RichTextFormat {

@@ -1,9 +1,8 @@
-import { propertyOf } from '../../errors/user-error.ts';
 import { escapeText } from '../../text/escape.ts';
-import { listAt, stringAt, valueAt } from '../../text/json.ts';
+import { listAt, propertyOf, stringAt, valueAt } from '../../text/json.ts';
 import { foldName } from '../../text/names.ts';
 import { checkbox, htmlTag, linkTo } from '../html/build.ts';
-import { codeBlock, heading, textWithBreaks, withMarks, wrapIn, type RichTextFormat } from './node.ts';
+import { codeBlock, heading, type RichTextFormat, textWithBreaks, withMarks, wrapIn } from './node.ts';
 
 const TAGS = new Map(
   Object.entries({

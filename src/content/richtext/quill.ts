@@ -1,8 +1,7 @@
-import { propertyOf } from '../../errors/user-error.ts';
 import { escapeText } from '../../text/escape.ts';
-import { listAt, stringAt } from '../../text/json.ts';
+import { listAt, propertyOf, stringAt } from '../../text/json.ts';
 import { checkbox, htmlTag } from '../html/build.ts';
-import { codeBlock, flagsOf, heading, withMarks, wrapIn, type RichTextFormat } from './node.ts';
+import { codeBlock, flagsOf, heading, type RichTextFormat, withMarks, wrapIn } from './node.ts';
 
 /** A Delta is flat: the line feed that ends a line carries its block format. */
 interface Line {

@@ -1,16 +1,15 @@
-import { propertyOf } from '../../errors/user-error.ts';
 import { escapeText } from '../../text/escape.ts';
-import { listAt, stringAt } from '../../text/json.ts';
+import { listAt, propertyOf, stringAt } from '../../text/json.ts';
 import { foldName } from '../../text/names.ts';
 import { checkbox, figure, htmlTag } from '../html/build.ts';
 import {
   codeBlock,
   flagsOf,
   heading,
+  type RichTextFormat,
   textWithBreaks,
   withMarks,
   wrapIn,
-  type RichTextFormat,
 } from './node.ts';
 
 /** Slate leaves the names to each application. These are the ones in Strapi, Payload 2, Plate and Slate's examples. */

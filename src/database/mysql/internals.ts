@@ -1,6 +1,6 @@
 import { isIP, type Socket } from 'node:net';
 import type { Connection } from 'mysql2';
-import { propertyOf } from '../../errors/user-error.ts';
+import { propertyOf } from '../../text/json.ts';
 
 // Everything undocumented that rssgen uses in mysql2. test/database/internals.test.ts fails if it changes.
 

@@ -4,24 +4,25 @@ import { MysqlAdapter, MysqlIntrospector, MysqlQueryCompiler } from 'kysely';
 import type { FieldPacket, RowDataPacket } from 'mysql2';
 import type { ServerSource } from '../../config/connection/source.ts';
 import { LIMITS } from '../../errors/limits.ts';
-import { codeOf, messageOf, propertyOf, UserError } from '../../errors/user-error.ts';
+import { codeOf, messageOf, UserError } from '../../errors/user-error.ts';
+import { propertyOf } from '../../text/json.ts';
 import { RowQueue } from '../network/row-queue.ts';
 import { connectError, lostConnection, serverMessage, setupError } from '../network/server-error.ts';
 import { untilClosed } from '../network/socket.ts';
 import {
+  type Batch,
+  type Connector,
   lockTimedOut,
   notReadOnly,
   QUERY_HINT,
   QueryError,
-  type Batch,
-  type Connector,
   type ReadOptions,
   type Session,
   type Statement,
 } from '../session.ts';
 import { mysqlCatalog } from './catalog.ts';
 import { mysqlClientFactory, type OpenClient } from './connect.ts';
-import { returnsRows, type MysqlClient } from './internals.ts';
+import { type MysqlClient, returnsRows } from './internals.ts';
 import { rowConverter } from './values.ts';
 
 const KILL_MS = 1000;

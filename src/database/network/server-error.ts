@@ -1,8 +1,8 @@
 import type { ServerSource, Source } from '../../config/connection/source.ts';
+import { ENGINES } from '../../config/names.ts';
 import { displayPath } from '../../errors/paths.ts';
 import { redact } from '../../errors/redact.ts';
 import { codeOf, messageOf, UserError } from '../../errors/user-error.ts';
-import { ENGINES } from '../engines.ts';
 import { SetupError } from '../session.ts';
 
 export class TooManyConnections extends UserError {}

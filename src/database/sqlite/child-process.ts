@@ -1,7 +1,8 @@
 import { Worker } from 'node:worker_threads';
-import { codeOf, messageOf, propertyOf } from '../../errors/user-error.ts';
+import { codeOf, messageOf } from '../../errors/user-error.ts';
+import { propertyOf } from '../../text/json.ts';
 import type { Batch } from '../session.ts';
-import { NotAQuery, type CursorOptions } from './cursor.ts';
+import { type CursorOptions, NotAQuery } from './cursor.ts';
 import { FileChanged, ReadAhead } from './read-ahead.ts';
 
 // The child process of `session.ts`.

@@ -1,6 +1,6 @@
 import type { DatabaseSyncInstance, StatementSyncInstance } from '@photostructure/sqlite';
-import { propertyOf } from '../../errors/user-error.ts';
 import type { TextBytes } from '../../text/decode.ts';
+import { propertyOf } from '../../text/json.ts';
 import { sizeOf } from '../result-limits.ts';
 import type { Batch, Statement } from '../session.ts';
 import { openReadOnly } from './open.ts';

@@ -2,7 +2,7 @@ import { closeSync, existsSync, openSync, readSync, realpathSync, rmSync, statSy
 import { pathToFileURL } from 'node:url';
 import { DatabaseSync, type DatabaseSyncInstance } from '@photostructure/sqlite';
 import { LIMITS } from '../../errors/limits.ts';
-import { propertyOf } from '../../errors/user-error.ts';
+import { propertyOf } from '../../text/json.ts';
 
 const READONLY_DIRECTORY = 1544;
 const CANNOT_OPEN = 14;

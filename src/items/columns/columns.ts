@@ -1,6 +1,6 @@
-import { count } from '../../errors/limits.ts';
 import { UserError } from '../../errors/user-error.ts';
 import { foldName } from '../../text/names.ts';
+import { count } from '../../text/numbers.ts';
 
 /** A query's columns, looked up by name or position. */
 export class Columns {

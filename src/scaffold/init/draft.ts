@@ -1,12 +1,12 @@
+import type { Markup } from '../../config/names.ts';
 import type { ItemKeys } from '../../config/schema.ts';
 import { detectCommonMarkup, type DetectedMarkup } from '../../content/detect-markup.ts';
-import type { Markup } from '../../content/markups.ts';
 import type { Column } from '../../database/catalog.ts';
 import { parseDate } from '../../items/dates/parse-date.ts';
 import { keysOf } from '../../text/names.ts';
 import { guessColumns, type Guesses, type Role } from './guess-columns.ts';
 import { joinAuthor, joinTags } from './joins.ts';
-import { whereClause, type Table } from './schema/table.ts';
+import { type Table, whereClause } from './schema/table.ts';
 import { analyzeVisibility } from './visibility/analyze.ts';
 import { conditionsOf, type Finding, type Question } from './visibility/finding.ts';
 

@@ -1,8 +1,7 @@
-import { MARKUPS } from '../../content/markups.ts';
-import { keysOf } from '../../text/names.ts';
+import { MARKUP_NAMES } from '../../config/names.ts';
 import { comment, withoutVariables, yamlLines } from '../yaml-text.ts';
 import type { Draft } from './draft.ts';
-import { conditionsOf, questionsOf, type Question } from './visibility/finding.ts';
+import { conditionsOf, type Question, questionsOf } from './visibility/finding.ts';
 
 /** The text of a profile. `variable` is the environment variable that has the database URL. */
 export function renderDraft(draft: Draft, variable: string, hasRows: boolean): string {
@@ -34,9 +33,9 @@ export function renderDraft(draft: Draft, variable: string, hasRows: boolean): s
       { item },
     ),
     Object.keys(markup).length > 0
-      ? section(`What each column holds: ${keysOf(MARKUPS).join(', ')}.`, { markup })
+      ? section(`What each column holds: ${MARKUP_NAMES.join(', ')}.`, { markup })
       : comment(
-          `What each column holds: ${keysOf(MARKUPS).join(', ')}.\nmarkup: { title: text, summary: html, content: html }`,
+          `What each column holds: ${MARKUP_NAMES.join(', ')}.\nmarkup: { title: text, summary: html, content: html }`,
         ),
     hasRows && section('Keep the live feed if the query suddenly returns nothing.', { minItems: 1 }),
     comment('The time zone of dates that have none.\ntimezone: UTC'),

@@ -1,6 +1,6 @@
 import { sql, type Kysely } from 'kysely';
+import type { EngineName } from '../../../config/names.ts';
 import type { Column, RowSecurity, SqlFunctions, TableInfo } from '../../../database/catalog.ts';
-import type { EngineName } from '../../../database/engines.ts';
 import { streamRaw } from '../../../database/kysely-driver.ts';
 import { QueryError } from '../../../database/session.ts';
 import { cellText } from '../../../items/columns/cell.ts';

@@ -1,6 +1,5 @@
 import type { Column } from '../../../database/catalog.ts';
 import { labelOf } from '../guess-columns.ts';
-import { isPrivateTable } from '../rank-tables.ts';
 import {
   AUTHOR_NOUN,
   childrenOf,
@@ -19,7 +18,7 @@ import { judgeByHints, judgeInheritance, judgeKeyValues } from './by-hints.ts';
 import { askAboutUnreadable, judgeRestrictions } from './by-restrictions.ts';
 import { conditionsOf, type Finding, isFilter, questionsOf, wrapFinding } from './finding.ts';
 import { judgeRowSecurity } from './row-security.ts';
-import { ACCESS_STATE, LIFECYCLE_STATE } from './vocabulary.ts';
+import { ACCESS_STATE, isPrivateTable, LIFECYCLE_STATE } from './vocabulary.ts';
 
 /** How many foreign keys are followed in a row, as from a reply to its topic to its category. */
 const MAX_DEPTH = 2;

@@ -1,6 +1,6 @@
-import { count } from '../../../errors/limits.ts';
+import { count } from '../../../text/numbers.ts';
 import { childrenOf, joinCondition, type Relation } from '../schema/relations.ts';
-import { whereClause, type Table } from '../schema/table.ts';
+import { type Table, whereClause } from '../schema/table.ts';
 import { snakeCase } from '../schema/words.ts';
 import type { Finding, Question } from './finding.ts';
 

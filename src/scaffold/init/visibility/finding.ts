@@ -1,5 +1,5 @@
 import type { Column } from '../../../database/catalog.ts';
-import { count } from '../../../errors/limits.ts';
+import { count } from '../../../text/numbers.ts';
 import { MAX_STATES, type Table, type ValueCount } from '../schema/table.ts';
 
 /** A condition that keeps unpublished rows out of the feed. */

@@ -1,4 +1,4 @@
-import { anyWord, oneOf } from '../schema/words.ts';
+import { anyWord, oneOf, snakeCase } from '../schema/words.ts';
 
 // The words with which applications mark unpublished rows. Names and values are matched in snake_case.
 
@@ -61,3 +61,15 @@ export const PRIVATE_VALUE = new RegExp(
 export const FREE_TEXT =
   anyWord(`title headline subject name slug alias body content text raw cooked html markdown
   description summary excerpt teaser url uri link path notes? reason hash token id uuid guid key message caption tags`);
+
+/** Copies and records of other rows, and tables of personal data. */
+const PRIVATE_TABLE =
+  anyWord(`v [a-z]*versions? [a-z]*revisions? logs? [a-z]*history audits? audit[a-z]* drafts
+  (?<!(release|patch|show)_)notes messages privmsgs e?mails inbox users customers orders tickets submissions`);
+
+export const CONTENT_TABLE =
+  /(posts?|articles?|news|topics?|statuses|stories|story|entries|entry|releases?|episodes?|discussions?|content|node_field_data)$/;
+
+export function isPrivateTable({ name }: { name: string }): boolean {
+  return PRIVATE_TABLE.test(snakeCase(name)) && !CONTENT_TABLE.test(snakeCase(name));
+}

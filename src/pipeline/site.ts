@@ -1,15 +1,72 @@
 import pLimit from 'p-limit';
-import { stemOf } from '../config/profile/feed-paths.ts';
+import { FORMAT_NAMES } from '../config/names.ts';
+import { INDEX_PATH, OPML_PATH, stemOf, STYLESHEET_PATH } from '../config/profile/feed-paths.ts';
 import { fixedPaths } from '../config/profile/profile.ts';
 import type { ProfileEntry } from '../config/project.ts';
-import { FORMAT_NAMES } from '../formats/formats.ts';
-import type { OwnershipMarker } from '../formats/ownership-marker.ts';
+import type { Settings } from '../config/settings.ts';
+import { type Diagnostic, diagnostic } from '../errors/diagnostic.ts';
+import { type OwnershipMarker, readMarker } from '../formats/ownership-marker.ts';
 import type { Store } from '../output/store.ts';
-import type { FeedSummary, FormatVariants, Listing } from '../site/listing.ts';
+import { renderFeedStyle } from '../site/feed-style.ts';
+import { renderHomePage } from '../site/home-page.ts';
+import type { FeedSummary, FormatVariants, Listing, Site } from '../site/listing.ts';
+import { renderOpml } from '../site/opml.ts';
+import { HTML_TYPE, OPML_TYPE } from '../text/media-type.ts';
 import { compareText } from '../text/names.ts';
-import { type FeedResult, succeeded } from './feed/result.ts';
-import { stillProduces } from './output-paths.ts';
-import { yieldToEventLoop } from './yield.ts';
+import { yieldToEventLoop } from './concurrency.ts';
+import { type FeedResult, type Run, type StageResult, succeeded } from './context.ts';
+import { stillProduces } from './paths.ts';
+
+const SITE_FILES: Record<string, { mediaType: string; render: (site: Site) => string; setting: string }> = {
+  [STYLESHEET_PATH]: { mediaType: 'text/css', render: renderFeedStyle, setting: 'stylesheet' },
+  [OPML_PATH]: { mediaType: OPML_TYPE, render: renderOpml, setting: 'index' },
+  [INDEX_PATH]: { mediaType: HTML_TYPE, render: renderHomePage, setting: 'index' },
+};
+
+/** The files besides the feeds that these settings ask for. */
+export function sitePaths({ stylesheet, index, baseUrl }: Settings): string[] {
+  return [
+    ...(stylesheet === STYLESHEET_PATH ? [STYLESHEET_PATH] : []),
+    ...(index && baseUrl ? [OPML_PATH] : []),
+    ...(index ? [INDEX_PATH] : []),
+  ];
+}
+
+/** Writes the style sheet, the OPML file and last the home page, where they have changed. */
+export async function writeSite(
+  store: Store,
+  feeds: readonly FeedResult[],
+  { project: { settings, entries }, signal }: Run,
+): Promise<Partial<StageResult>> {
+  for (const file of feeds.filter(succeeded).flatMap(({ files }) => files))
+    store.remember(file.marker.path, file);
+  const { index, baseUrl } = settings;
+  const listings = index ? await gatherListings(store, feeds, entries, signal) : [];
+  // A first run in which everything failed leaves nothing behind.
+  const hasFeeds = listings.length > 0 || feeds.some(({ profile }) => profile);
+  if (!hasFeeds && (index ? !store.paths.includes(INDEX_PATH) : store.paths.length === 0)) return {};
+
+  const site = { title: '', ...index, baseUrl, listings };
+  const paths: string[] = [];
+  const diagnostics: Diagnostic[] = [];
+  try {
+    for (const [path, { mediaType, render, setting }] of Object.entries(SITE_FILES)) {
+      if (!sitePaths(settings).includes(path)) continue;
+      const document = { path, mediaType, body: Buffer.from(render(site)) };
+      const { same, previous } = await store.compare(document);
+      if (previous && !readMarker(previous, path)) {
+        const message = `${store.describe(path)} was not written by rssgen, and was left alone. Remove it, or set "${setting}: false" in rssgen.yaml.`;
+        diagnostics.push(diagnostic('foreign-file', message));
+      } else if (!same) {
+        await store.write(document);
+        paths.push(path);
+      }
+    }
+    return { paths, diagnostics };
+  } catch (error) {
+    return { paths, diagnostics, errors: [error] };
+  }
+}
 
 interface ListedFile {
   marker: OwnershipMarker;
@@ -25,7 +82,7 @@ export function otherPaths(store: Store, feeds: readonly FeedResult[]): string[]
 }
 
 /** What the home page lists. A feed that failed, or was not named, is read back from its live files. */
-export async function gatherListings(
+async function gatherListings(
   store: Store,
   feeds: readonly FeedResult[],
   entries: readonly ProfileEntry[],

@@ -1,6 +1,6 @@
-import type { BuiltInSource, ServerSource } from '../config/connection/source.ts';
 import { keysOf } from '../text/names.ts';
-import type { Connector } from './session.ts';
+
+// The names that a profile may use. Each has an implementation in a later layer, whose registry must satisfy its type.
 
 interface Engine {
   /** Its name in messages. */
@@ -9,29 +9,20 @@ interface Engine {
   schemes: readonly string[];
   /** Only a server has one. */
   defaultPort?: number;
-  /** Imports the driver, which only a profile on this engine should pay for. */
-  load(source: never): Promise<Connector>;
 }
 
-/** Every built-in database engine. */
 export const ENGINES = {
   postgres: {
     label: 'PostgreSQL',
     schemes: ['postgres', 'postgresql', 'postgis', 'pgsql', 'psql'],
     defaultPort: 5432,
-    load: async (source: ServerSource) => (await import('./postgres/session.ts')).postgresConnector(source),
   },
   mysql: {
     label: 'MySQL',
     schemes: ['mysql', 'mariadb', 'mysql2', 'trilogy', 'mysqlgis'],
     defaultPort: 3306,
-    load: async (source: ServerSource) => (await import('./mysql/session.ts')).mysqlConnector(source),
   },
-  sqlite: {
-    label: 'SQLite',
-    schemes: ['sqlite', 'sqlite3', 'file'],
-    load: async () => (await import('./sqlite/session.ts')).sqliteConnector(),
-  },
+  sqlite: { label: 'SQLite', schemes: ['sqlite', 'sqlite3', 'file'] },
 } as const satisfies Record<string, Engine>;
 
 export type EngineName = keyof typeof ENGINES;
@@ -43,6 +34,17 @@ export function engineOfScheme(scheme: string): EngineName | undefined {
   return keysOf(ENGINES).find((name) => ENGINES[name].schemes.some((known) => known === scheme));
 }
 
-export function loadConnector(source: BuiltInSource): Promise<Connector> {
-  return source.engine === 'sqlite' ? ENGINES.sqlite.load() : ENGINES[source.engine].load(source);
-}
+/** Each is also a file extension. In order of preference. */
+export const FORMAT_NAMES = ['rss', 'atom', 'json'] as const;
+export type FormatName = (typeof FORMAT_NAMES)[number];
+
+export const MARKUP_NAMES = [
+  'text',
+  'html',
+  'markdown',
+  'wordpress',
+  'richtext',
+  'ghost',
+  'actiontext',
+] as const;
+export type Markup = (typeof MARKUP_NAMES)[number];

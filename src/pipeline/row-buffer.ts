@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { sizeOf } from '../../database/result-limits.ts';
-import type { Batch } from '../../database/session.ts';
+import { sizeOf } from '../database/result-limits.ts';
+import type { Batch } from '../database/session.ts';
 
 /** A larger result is built without the cache. */
 const MAX_BYTES = 8 * 1024 * 1024;

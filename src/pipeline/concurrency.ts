@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import pLimit, { type LimitFunction } from 'p-limit';
 
 /** A feed that has waited this long for its database gives up its build slot. */
@@ -37,4 +38,22 @@ export class FeedQueue {
       }
     });
   }
+}
+
+const MAX_BLOCKING_MS = 50;
+let lastYield = 0;
+
+/** Called between steps of long work, so that the lock is refreshed and signals are handled. */
+export async function yieldToEventLoop(signal: AbortSignal): Promise<void> {
+  if (performance.now() - lastYield > MAX_BLOCKING_MS) {
+    await setImmediate();
+    lastYield = performance.now();
+  }
+  signal.throwIfAborted();
+}
+
+/** Like `Promise.all`, but a failure is thrown only after all the work has ended. */
+export async function settle<T>(work: Promise<T>[]): Promise<T[]> {
+  await Promise.allSettled(work);
+  return Promise.all(work);
 }

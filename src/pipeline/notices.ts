@@ -1,10 +1,7 @@
-import type { Profile } from '../../config/profile/profile.ts';
-import type { Databases } from '../../database/databases.ts';
-import { diagnostic, type Diagnostic } from '../../errors/diagnostic.ts';
-import { count } from '../../errors/limits.ts';
-import { isDryRun } from '../plan.ts';
-import type { StageOptions } from '../stage.ts';
-import type { BuiltFile } from './result.ts';
+import type { Profile } from '../config/profile/profile.ts';
+import { type Diagnostic, diagnostic } from '../errors/diagnostic.ts';
+import { count } from '../text/numbers.ts';
+import type { BuiltFile, Run } from './context.ts';
 
 /** Some feed readers and services reject a larger file. */
 const LARGE_FEED_BYTES = 5 * 1024 * 1024;
@@ -20,8 +17,7 @@ export function checkFileSizes(files: readonly BuiltFile[]): Diagnostic[] {
 /** `check` spends a second query on finding the cause. */
 export async function explainNoRows(
   profile: Profile,
-  databases: Databases,
-  { check, signal }: StageOptions,
+  { databases, options: { check }, signal }: Run,
 ): Promise<Diagnostic> {
   const { source, query, timeout, timezone } = profile;
   const isFiltered =
@@ -39,9 +35,9 @@ export function checkEmptied(
   { minItems }: Profile,
   items: number,
   previousItems = 0,
-  options: StageOptions,
+  { isDryRun }: Run,
 ): Diagnostic[] {
   if (items > 0 || previousItems === 0 || minItems !== undefined) return [];
-  const message = `The live feed had ${count(previousItems, 'item')}, and ${isDryRun(options) ? 'would be' : 'is now'} empty. Set "minItems: 1" to keep it in such a case, or "minItems: 0" if this is expected.`;
+  const message = `The live feed had ${count(previousItems, 'item')}, and ${isDryRun ? 'would be' : 'is now'} empty. Set "minItems: 1" to keep it in such a case, or "minItems: 0" if this is expected.`;
   return [diagnostic('emptied', message)];
 }

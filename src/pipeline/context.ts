@@ -1,0 +1,100 @@
+import type { OptionValues } from '../config/options.ts';
+import type { Profile } from '../config/profile/profile.ts';
+import type { ProfileEntry, Project } from '../config/project.ts';
+import type { Databases } from '../database/databases.ts';
+import type { Diagnostic } from '../errors/diagnostic.ts';
+import type { FeedMarker } from '../formats/ownership-marker.ts';
+import type { OutputDirectory } from '../output/output-directory.ts';
+import type { Store } from '../output/store.ts';
+import type { Target } from '../publish/target.ts';
+import type { FeedSummary } from '../site/listing.ts';
+import type { BuildCache } from './cache.ts';
+import type { OutputPaths } from './paths.ts';
+import type { FeedReport, PublishReport } from './report-types.ts';
+
+export interface RunOptions extends OptionValues {
+  /** The profiles to build. By default, all. */
+  names?: readonly string[];
+  /** Inspect the feeds instead of writing them. */
+  check?: boolean;
+  signal?: AbortSignal;
+  onProgress?: (done: number, total: number) => void;
+  /** Called once if another run has held the lock for a while. */
+  onWait?: (holder: string) => void;
+}
+
+/** Everything that is read and validated before any database or output is touched. */
+export interface RunPlan {
+  project: Project;
+  /** The profiles to build. */
+  entries: ProfileEntry[];
+  options: RunOptions;
+  target?: Target;
+  /** Nothing is written, and nobody is notified. */
+  isDryRun: boolean;
+}
+
+/** A run that has started. In a dry run, its stores discard what is written to them. */
+export interface Run extends RunPlan {
+  /** It also aborts if the run loses its lock. */
+  signal: AbortSignal;
+  databases: Databases;
+  cache?: BuildCache;
+  directory: OutputDirectory;
+  /** When publishing, readers see this and not the directory. */
+  bucket?: Store;
+  paths: OutputPaths;
+}
+
+/** What later stages need of a file. It omits the bytes, so that memory use follows the largest feed alone. */
+export interface BuiltFile {
+  marker: FeedMarker;
+  mediaType: string;
+  bytes: number;
+  summary: FeedSummary;
+  changed: boolean;
+  differsFromBucket: boolean;
+}
+
+export interface FeedResult {
+  name: string;
+  /** Missing if the feed failed before its files were written. */
+  profile?: Profile;
+  items: number;
+  /** Missing if there was no live feed. */
+  previousItems?: number;
+  held: number;
+  /** When the same rows would give another result. */
+  nextDue?: number;
+  durationMs: number;
+  files: BuiltFile[];
+  diagnostics: Diagnostic[];
+  /** What `check` adds to the report. */
+  inspection?: Pick<FeedReport, 'fields' | 'unused' | 'preview'>;
+  /** Empty if the feed succeeded. */
+  errors: unknown[];
+}
+
+/** What one of the stages after the feeds did. A stage that fails reports the part that it finished. */
+export interface StageResult {
+  /** The files that it wrote or deleted. */
+  paths: string[];
+  diagnostics: Diagnostic[];
+  errors: unknown[];
+}
+
+export interface RunResult {
+  feeds: readonly FeedResult[];
+  errors: unknown[];
+  diagnostics: Diagnostic[];
+  pruned?: string[];
+  published?: Pick<PublishReport, 'uploaded' | 'deleted'>;
+}
+
+export function emptyResult(name: string, errors: unknown[] = []): FeedResult {
+  return { name, items: 0, held: 0, durationMs: 0, files: [], diagnostics: [], errors };
+}
+
+export function succeeded({ errors }: FeedResult): boolean {
+  return errors.length === 0;
+}

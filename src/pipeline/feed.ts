@@ -1,0 +1,115 @@
+import { databaseKey } from '../config/connection/source.ts';
+import type { Profile } from '../config/profile/profile.ts';
+import type { ProfileEntry } from '../config/project.ts';
+import { type Diagnostic, diagnostic, withoutIgnored } from '../errors/diagnostic.ts';
+import { displayPath } from '../errors/paths.ts';
+import { withLocation } from '../errors/user-error.ts';
+import { FeedQueue, type Slot } from './concurrency.ts';
+import { emptyResult, type FeedResult, type Run } from './context.ts';
+import { describeFile, mapFiles, planFiles, render, splitPaths } from './files.ts';
+import { guardClock, guardFile, guardSplit, guardTotals, reviewError } from './guards.ts';
+import { LiveFeed } from './live.ts';
+import { checkEmptied, checkFileSizes, explainNoRows } from './notices.ts';
+import { inspect } from './report.ts';
+import { readRows } from './rows.ts';
+
+export async function buildFeeds(run: Run): Promise<FeedResult[]> {
+  const { entries, options } = run;
+  const queue = new FeedQueue(run.project.settings.concurrency);
+  let done = 0;
+  options.onProgress?.(done, entries.length);
+  try {
+    return await Promise.all(
+      entries.map(async (entry) => {
+        const database = entry.profile ? databaseKey(entry.profile.source) : '';
+        const feed = await queue.run(database, (slot) => tryFeed(entry, run, slot));
+        options.onProgress?.((done += 1), entries.length);
+        return feed;
+      }),
+    );
+  } finally {
+    await run.databases.disconnect();
+  }
+}
+
+/** It never throws: a failure affects this feed alone. */
+async function tryFeed(entry: ProfileEntry, run: Run, slot: Slot): Promise<FeedResult> {
+  const { name, profile } = entry;
+  const started = performance.now();
+  const result = { ...emptyResult(name), diagnostics: withoutIgnored(entry.diagnostics, profile) };
+  const location = { file: displayPath(entry.path) };
+  const live = profile && new LiveFeed(profile, run);
+  try {
+    if (!live) throw entry.error;
+    await buildFeed(profile, live, result, run, slot);
+  } catch (error) {
+    result.errors.push(error === run.signal.reason ? error : withLocation(error, location));
+    if (!run.signal.aborted) result.previousItems = await live?.countItems().catch(() => undefined);
+  }
+  return { ...result, durationMs: Math.round(performance.now() - started) };
+}
+
+/** Takes one profile from its query to its files. It fills in `result` as it goes, since a failure is reported too. */
+async function buildFeed(
+  profile: Profile,
+  live: LiveFeed,
+  result: FeedResult,
+  run: Run,
+  slot: Slot,
+): Promise<void> {
+  const { options, signal } = run;
+  const note = (found: readonly Diagnostic[]): void => {
+    for (const { code, message } of withoutIgnored(found, profile)) {
+      result.diagnostics.push(diagnostic(code, message, { file: profile.origins.locationOf('').file }));
+    }
+  };
+  if (profile.review.length > 0) {
+    if (!options.check) throw reviewError(profile);
+    // `check` continues, so that the questions can be answered with the preview in view.
+    result.errors.push(reviewError(profile));
+  }
+
+  // Read the rows, or learn that they are those of the last build.
+  const rows = await readRows(profile, live, run, slot);
+  const { totals } = rows.kind === 'cached' ? rows.entry : rows.collection;
+  result.nextDue = totals.nextDue;
+  if (options.check && rows.kind === 'fresh') result.inspection = inspect(rows.collection);
+  note(totals.diagnostics);
+  if (totals.rows === 0) note([await explainNoRows(profile, run)]);
+  guardTotals(profile, totals, result.diagnostics, options.strict);
+
+  if (rows.kind === 'cached') {
+    for (const { marker } of rows.entry.files) run.paths.claim(profile, marker.path, marker);
+    result.files = rows.entry.files;
+    result.previousItems = rows.entry.liveItems;
+  } else {
+    const { collection } = rows;
+    const emptied = await live.emptiedFeeds(splitPaths(profile, collection));
+    guardSplit(profile, collection, emptied);
+
+    // Render each file, compare it with the live one, and stage it. All are replaced, or none.
+    const staging = run.directory.staging();
+    try {
+      // Without --prune, a split value that has lost its rows keeps an empty feed, so subscribers get no 404.
+      const planned = planFiles(profile, collection, options.prune ? [] : emptied, run.project.settings);
+      const files = await mapFiles(planned, async (file) => {
+        const document = await render(file, signal);
+        const comparison = await live.compare(file, document);
+        guardFile(profile, file, comparison, run);
+        if (!comparison.local.same) await staging.add(run.directory.locate(document.path), document.body);
+        return describeFile(file, document, comparison);
+      });
+      guardClock(collection, live);
+      signal.throwIfAborted();
+      staging.commit();
+      result.files = files;
+    } finally {
+      staging.discard();
+    }
+    result.previousItems = live.items;
+    run.cache?.remember(profile, rows, result.files, run);
+  }
+
+  note([...checkFileSizes(result.files), ...checkEmptied(profile, totals.items, result.previousItems, run)]);
+  Object.assign(result, { profile, items: totals.items, held: totals.held });
+}

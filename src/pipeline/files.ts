@@ -1,0 +1,135 @@
+import type { FormatName } from '../config/names.ts';
+import { feedPath } from '../config/profile/feed-paths.ts';
+import type { Profile } from '../config/profile/profile.ts';
+import type { Settings } from '../config/settings.ts';
+import { LIMITS } from '../errors/limits.ts';
+import type { FeedModel, ParsedItem } from '../formats/feed-model.ts';
+import { FORMATS, servedTypeOf } from '../formats/formats.ts';
+import type { Collection } from '../items/collector.ts';
+import { fileTooLarge } from '../items/item-buffer.ts';
+import type { Item } from '../items/item.ts';
+import type { SplitFeed } from '../items/split.ts';
+import { fillChannelElements } from '../items/templates/fill-elements.ts';
+import type { Document } from '../output/store.ts';
+import { fileUrl, summarizeFeed } from '../site/listing.ts';
+import { settle, yieldToEventLoop } from './concurrency.ts';
+import type { BuiltFile } from './context.ts';
+import type { EmptiedFeed, FileComparison } from './live.ts';
+
+const MAX_GROUP_FILES = 16;
+const MAX_GROUP_ITEMS = 5000;
+
+export interface PlannedFile {
+  format: FormatName;
+  model: FeedModel;
+}
+
+/** Every file that a profile writes from these items. */
+export function planFiles(
+  profile: Profile,
+  collection: Collection,
+  emptied: readonly EmptiedFeed[],
+  { baseUrl, stylesheet }: Settings,
+): PlannedFile[] {
+  const { name, formats, split, channel, paths, listed, podcast, vocabulary } = profile;
+  const elements = fillChannelElements(vocabulary.channel);
+  const profileIdentity = `${new URL(channel.link).hostname.replace(/^www\./, '')}/${paths.stem}`;
+  const plan = (
+    format: FormatName,
+    items: readonly Item[],
+    splitFeed?: SplitFeed | EmptiedFeed,
+  ): PlannedFile => {
+    const path = feedPath(paths, format, splitFeed?.slug);
+    const model: FeedModel = {
+      marker: { profile: name, path, listed, section: splitFeed && true },
+      channel: splitFeed ? { ...channel, title: splitFeed.title } : channel,
+      selfUrl: baseUrl && fileUrl(path, baseUrl),
+      stylesheet: stylesheet && relativeTo(path, stylesheet),
+      identity: splitFeed ? `${profileIdentity}/${splitFeed.slug}` : profileIdentity,
+      profileIdentity,
+      // `podcast.guid` and `podcast.newFeedUrl` apply to the combined feed only.
+      podcast: podcast && splitFeed ? { ...podcast, guid: undefined, newFeedUrl: undefined } : podcast,
+      namespaces: vocabulary.namespaces,
+      elements,
+      items,
+    };
+    return { format, model };
+  };
+  return [
+    ...(split?.combined === false ? [] : formats.map((format) => plan(format, collection.items))),
+    ...collection.splitFeeds.flatMap((feed) =>
+      formats.map((format) => plan(format, feed.buffer.items, feed)),
+    ),
+    ...emptied.map((feed) => plan(feed.format, [], feed)),
+  ];
+}
+
+export function splitPaths({ formats, paths }: Profile, { splitFeeds }: Collection): string[] {
+  return splitFeeds.flatMap(({ slug }) => formats.map((format) => feedPath(paths, format, slug)));
+}
+
+/** A relative URL stays relative, so that it works in the preview too. */
+function relativeTo(path: string, url: string): string {
+  return /^(https?:|\/)/.test(url) ? url : '../'.repeat(path.split('/').length - 1) + url;
+}
+
+/** Works on small files in groups, so that their I/O overlaps. A large file is alone in its group, to bound memory. */
+export async function mapFiles<T>(
+  planned: readonly PlannedFile[],
+  work: (file: PlannedFile) => Promise<T>,
+): Promise<T[]> {
+  const results: T[] = [];
+  let [start, items] = [0, 0];
+  for (const [at, { model }] of planned.entries()) {
+    items += model.items.length;
+    if (at + 1 - start < MAX_GROUP_FILES && items < MAX_GROUP_ITEMS && at + 1 < planned.length) continue;
+    // Settled, so that no file is still being staged when a failure discards them.
+    results.push(...(await settle(planned.slice(start, at + 1).map(work))));
+    [start, items] = [at + 1, 0];
+  }
+  return results;
+}
+
+export async function render({ format, model }: PlannedFile, signal: AbortSignal): Promise<Document> {
+  const pieces: Buffer[] = [];
+  let size = 0;
+  for (const text of FORMATS[format].render(model)) {
+    const piece = Buffer.from(text);
+    pieces.push(piece);
+    size += piece.length;
+    if (size > LIMITS.fileBytes) throw fileTooLarge();
+    await yieldToEventLoop(signal);
+  }
+  return {
+    path: model.marker.path,
+    mediaType: servedTypeOf(format, model.stylesheet !== undefined),
+    body: Buffer.concat(pieces, size),
+  };
+}
+
+export function describeFile(
+  file: PlannedFile,
+  { mediaType, body }: Document,
+  { local, remote }: FileComparison,
+): BuiltFile {
+  const { marker, channel } = file.model;
+  return {
+    marker,
+    mediaType,
+    bytes: body.length,
+    summary: summarizeFeed(marker.path, { ...channel, format: file.format, entries: entriesOf(file, false) }),
+    changed: !local.same,
+    differsFromBucket: remote?.same === false,
+  };
+}
+
+/** The entries as they would be read back from the file. An id can cost a hash, so only some callers ask for them. */
+export function entriesOf({ format: name, model }: PlannedFile, withIds: boolean): ParsedItem[] {
+  const format = FORMATS[name];
+  return model.items.map((item) => ({
+    id: withIds ? format.idOf(item, model) : undefined,
+    title: format.titleOf(item),
+    link: item.link,
+    date: item.date,
+  }));
+}

@@ -1,0 +1,82 @@
+import pLimit from 'p-limit';
+import { type Diagnostic, diagnostic } from '../errors/diagnostic.ts';
+import type { Store } from '../output/store.ts';
+import type { Bucket } from '../publish/bucket.ts';
+import { pingHubs } from '../publish/websub.ts';
+import { fileUrl } from '../site/listing.ts';
+import { compareText } from '../text/names.ts';
+import type { BuiltFile, FeedResult, Run, RunPlan } from './context.ts';
+
+const CONCURRENT_UPLOADS = 16;
+
+export async function openBucket(
+  { target, project }: RunPlan,
+  signal: AbortSignal,
+): Promise<Bucket | undefined> {
+  // The AWS SDK is large, so only publishing loads it.
+  return (
+    target && (await import('../publish/bucket.ts')).Bucket.open(target, project.settings.environment, signal)
+  );
+}
+
+/** Uploads the files that differ from the bucket's. Returns them, and the feeds with any failed upload as an error. */
+export async function uploadFeeds(
+  feeds: readonly FeedResult[],
+  bucket: Store,
+  { directory, options, signal }: Run,
+): Promise<{ paths: string[]; feeds: FeedResult[] }> {
+  const uploads = feeds.flatMap((feed) =>
+    feed.files.filter((file) => file.differsFromBucket).map((file) => ({ feed, ...file })),
+  );
+  const paths: string[] = [];
+  const failures = new Map<FeedResult, unknown[]>();
+  let done = 0;
+  await pLimit(CONCURRENT_UPLOADS).map(uploads, async ({ feed, marker: { path }, mediaType }) => {
+    if (signal.aborted) return;
+    try {
+      await bucket.copyFrom(directory, path, mediaType);
+      paths.push(path);
+    } catch (error) {
+      if (!failures.has(feed)) failures.set(feed, [error]);
+    }
+    options.onProgress?.((done += 1), uploads.length);
+  });
+  return {
+    paths: paths.sort(compareText),
+    feeds: feeds.map((feed) => ({ ...feed, errors: failures.get(feed) ?? feed.errors })),
+  };
+}
+
+/** Tells each feed's hub about those of its files that went live in this run. */
+export async function pingChanged(
+  feeds: readonly FeedResult[],
+  uploaded: readonly string[],
+  {
+    project: {
+      settings: { baseUrl },
+      entries,
+    },
+    target,
+    signal,
+  }: Run,
+): Promise<Diagnostic[]> {
+  const inBucket = new Set(uploaded);
+  const isNew = ({ marker, changed }: BuiltFile): boolean => (target ? inBucket.has(marker.path) : changed);
+  if (!entries.some(({ profile }) => profile?.channel.hub)) {
+    return [diagnostic('no-hub', '--ping did nothing, since no profile has a hub.')];
+  }
+  if (!baseUrl) {
+    return [
+      diagnostic(
+        'no-base-url',
+        '--ping did nothing: a hub needs each feed’s URL. Set baseUrl in rssgen.yaml.',
+      ),
+    ];
+  }
+  const pings = feeds.flatMap(({ profile, files }) => {
+    const hub = profile?.channel.hub;
+    const paths = files.filter(isNew).map(({ marker }) => marker.path);
+    return hub === undefined ? [] : paths.map((path) => ({ hub, topic: fileUrl(path, baseUrl) }));
+  });
+  return pingHubs(pings, signal);
+}

@@ -1,0 +1,67 @@
+/** Data was left out, or something needs fixing. Under `strict`, this fails the feed. */
+export interface Warning {
+  code: string;
+  message: string;
+}
+
+/** The output is what the profile asks for, but probably not what its author meant. It never fails a feed. */
+export type Notice = Warning;
+
+/** What a run did. `--json` prints it, and `build()` returns it. */
+export interface Report {
+  /** Every feed was built, and every upload made. */
+  ok: boolean;
+  /** What stopped or failed the run as a whole. */
+  error?: string;
+  warnings: Warning[];
+  notices: Notice[];
+  feeds: FeedReport[];
+  /** With `prune`: the files removed from the output directory. */
+  pruned?: string[];
+  publish?: PublishReport;
+}
+
+export interface FeedReport {
+  name: string;
+  /** `checked` when nothing is written: under `check` and `publish --dry-run`. */
+  status: 'written' | 'unchanged' | 'failed' | 'checked';
+  items: number;
+  /** How many items the live feed had before this run, or `null` if there was none. */
+  previousItems: number | null;
+  /** The time that its query, rendering and writing took. */
+  durationMs: number;
+  /** The number of rows held back for their future date, if there are any. */
+  held?: number;
+  /** Paths inside the output directory. */
+  files: string[];
+  warnings: Warning[];
+  notices: Notice[];
+  error?: string;
+  /** Under `check`: which column or template fills which field. */
+  fields?: Record<string, string>;
+  /** Under `check`: the unused columns. */
+  unused?: string[];
+  /** Under `check`: the first items. */
+  preview?: PreviewItem[];
+}
+
+export interface PreviewItem {
+  guid: string;
+  title?: string;
+  link?: string;
+  date?: string;
+  /** The opening words, as plain text. */
+  text?: string;
+  author?: string;
+  categories: string[];
+  enclosure?: { url: string; type: string; length: number };
+}
+
+export interface PublishReport {
+  url: string;
+  /** Nothing was changed, and the lists say what would be. */
+  dryRun: boolean;
+  /** Paths under the prefix. */
+  uploaded: string[];
+  deleted: string[];
+}

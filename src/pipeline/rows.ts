@@ -1,0 +1,81 @@
+import type { Profile } from '../config/profile/profile.ts';
+import { locationInQuery } from '../config/profile/query.ts';
+import { type Batch, QueryError, SetupError } from '../database/session.ts';
+import { withLocation } from '../errors/user-error.ts';
+import { type Collection, Collector } from '../items/collector.ts';
+import type { CachedFeed } from './cache.ts';
+import { type Slot, yieldToEventLoop } from './concurrency.ts';
+import type { Run } from './context.ts';
+import type { LiveFeed } from './live.ts';
+import { RowBuffer, type RowFingerprint } from './row-buffer.ts';
+
+export type Rows = { kind: 'cached'; entry: CachedFeed } | FreshRows;
+
+export interface FreshRows {
+  kind: 'fresh';
+  collection: Collection;
+  /** Missing if the result cannot be cached. */
+  fingerprint?: RowFingerprint;
+}
+
+/** Runs the query. If nothing has changed since the last build, no row is turned into an item. */
+export async function readRows(profile: Profile, live: LiveFeed, run: Run, slot: Slot): Promise<Rows> {
+  const { cache, signal } = run;
+  signal.throwIfAborted();
+  const batches = runQuery(profile, run, slot);
+  if (!cache) return { kind: 'fresh', collection: await collect(profile, batches, signal) };
+
+  const buffer = new RowBuffer(batches);
+  const entry = await cache.find(profile, live, run);
+  if (entry && (await buffer.matches(entry.fingerprint))) return { kind: 'cached', entry };
+  const collection = await collect(profile, buffer.batches(), signal);
+  const fingerprint = buffer.fingerprint(collection.totals.rows + (collection.isFull ? 0 : 1));
+  return { kind: 'fresh', collection, fingerprint };
+}
+
+/** An error gets the location in the profile that caused it. */
+async function* runQuery(
+  profile: Profile,
+  { databases, signal }: Run,
+  slot: Slot,
+): AsyncGenerator<Batch, void> {
+  const { source, query, timeout, timezone, split, limit, origins } = profile;
+  const expectedRows = split ? undefined : limit;
+  const discardsRows = split !== undefined && limit !== undefined;
+  try {
+    slot.waiting();
+    for await (const batch of databases.read(query.sql, {
+      source,
+      timeout,
+      timezone,
+      expectedRows,
+      discardsRows,
+      signal,
+    })) {
+      slot.working();
+      yield batch;
+      slot.waiting();
+    }
+  } catch (error) {
+    signal.throwIfAborted();
+    if (error instanceof QueryError) throw withLocation(error, locationInQuery(query, error.line));
+    throw withLocation(error, origins.locationOf(error instanceof SetupError ? error.key : 'database'));
+  } finally {
+    slot.working();
+  }
+}
+
+/** Turns rows into items, and stops reading once `limit` is met. */
+async function collect(
+  profile: Profile,
+  batches: AsyncIterable<Batch>,
+  signal: AbortSignal,
+): Promise<Collection> {
+  const collector = await Collector.create(profile, Date.now());
+  for await (const { columns, rows } of batches) {
+    collector.add(columns, rows);
+    if (collector.isFull) break;
+    await yieldToEventLoop(signal);
+  }
+  return collector.finish();
+}
