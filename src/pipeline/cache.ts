@@ -98,7 +98,7 @@ async function isStillLive(
   { directory, bucket }: Run,
 ): Promise<boolean> {
   if (files.some(({ marker, version }) => !version || version !== directory.versionOf(marker.path)))
-    return false;
+    {return false;}
   if ((await live.emptiedFeeds(files.map(({ marker }) => marker.path))).length > 0) return false;
   if (!bucket) return true;
   const comparisons = await pLimit(CONCURRENT_COMPARISONS).map(

@@ -113,7 +113,7 @@ export class LiveFeed {
     if (!bytes || !format) return undefined;
     const { title, entries } = parseFeedFile(bytes);
     if (this.#profile.split?.combined === false)
-      this.#countSplitFile(format, entries, store.modifiedAt(path));
+      {this.#countSplitFile(format, entries, store.modifiedAt(path));}
     const feed = { format, slug, title, items: entries.length };
     this.#splitFiles.set(path, feed);
     return feed;

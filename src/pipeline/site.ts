@@ -39,7 +39,7 @@ export async function writeSite(
   { project: { settings, entries }, signal }: Run,
 ): Promise<Partial<StageResult>> {
   for (const file of feeds.filter(succeeded).flatMap(({ files }) => files))
-    store.remember(file.marker.path, file);
+    {store.remember(file.marker.path, file);}
   const { index, baseUrl } = settings;
   const listings = index ? await gatherListings(store, feeds, entries, signal) : [];
   // A first run in which everything failed leaves nothing behind.
