@@ -1,7 +1,10 @@
+import { tzOffset } from '@date-fns/tz/tzOffset';
 import { createTask } from 'node-cron';
 import { cronAlternatives, type Schedule } from '../config/schedule.ts';
 
 const noop = (): void => undefined;
+/** Clocks change only on a quarter of an hour. */
+const QUARTER_HOUR_MS = 900_000;
 
 /** Calls `onTick` on the schedule, until the function that it returns is called. */
 export function startSchedule({ expression, timezone }: Schedule, onTick: () => void): () => void {
@@ -17,9 +20,31 @@ export function startSchedule({ expression, timezone }: Schedule, onTick: () => 
     task.on('execution:missed', onTick);
     void task.start();
   }
-  return () => {
-    for (const task of tasks) void task.destroy();
+  // node-cron skips a time that daylight saving skips. Like cron, run it once when the clocks have gone forward.
+  const onWallClock = cronAlternatives(expression).map((each) =>
+    createTask(each, noop, { timezone: 'UTC', logger }),
+  );
+  let timer: NodeJS.Timeout;
+  const watchQuarter = (): void => {
+    const next = (Math.floor(Date.now() / QUARTER_HOUR_MS) + 1) * QUARTER_HOUR_MS;
+    timer = setTimeout(() => {
+      const isDue = skippedTimes(timezone, next).some((time) => onWallClock.some((task) => task.match(time)));
+      if (isDue) tick({ date: new Date(next) });
+      watchQuarter();
+    }, next - Date.now());
   };
+  watchQuarter();
+  return () => {
+    clearTimeout(timer);
+    for (const task of [...tasks, ...onWallClock]) void task.destroy();
+  };
+}
+
+/** Each second that a zone's clocks skip at this instant, written as if it were UTC. */
+function skippedTimes(timezone: string, instant: number): Date[] {
+  const wallTime = (time: number): number => instant + tzOffset(timezone, new Date(time)) * 60_000;
+  const [from, to] = [wallTime(instant - 1), wallTime(instant)];
+  return Array.from({ length: (to - from) / 1000 }, (_, second) => new Date(from + second * 1000));
 }
 
 /** Runs the project's schedule and the profiles' own, with one task for each different expression. */

@@ -92,6 +92,12 @@ describe('the schedule', () => {
     expect(ticks).toEqual(['2024-03-30T05:00', '2024-03-31T04:00']);
   });
 
+  test('runs once for a time that daylight saving skips', async () => {
+    const ticks = ticksOf({ expression: '0,30 2 * * *', timezone: 'Europe/Berlin' }, '2024-03-30T12:00Z');
+    await jest.advanceTimersByTimeAsync(2 * DAY);
+    expect(ticks).toEqual(['2024-03-31T01:00', '2024-04-01T00:00', '2024-04-01T00:30']);
+  });
+
   test('does not lose a tick that comes late', async () => {
     const ticks = ticksOf({ expression: '0 * * * *', timezone: 'UTC' }, '2024-03-01T00:59Z');
     jest.setSystemTime(new Date('2024-03-01T01:10Z'));
