@@ -18,9 +18,9 @@ type Loaded = Kysely<unknown>;
 const CLOSE_SECONDS = 2;
 let imports = 0;
 
-/** Users' own Kysely dialects. Node never unloads a module, so each is kept until its file changes or it hangs. */
+/** Users' own Kysely dialects. Node never unloads a module, so each is kept until its file or `.env` changes, or it hangs. */
 export class DialectModules {
-  readonly #loaded = new Map<string, { modified: number; db: Promise<Loaded> }>();
+  readonly #loaded = new Map<string, { version: string; db: Promise<Loaded> }>();
 
   async read(source: ModuleSource, sql: string, options: ReadOptions): Promise<Batch> {
     const deadline = queryDeadline(options);
@@ -49,16 +49,16 @@ export class DialectModules {
   }
 
   #load(source: ModuleSource): Promise<Loaded> {
-    let modified: number;
+    let version: string;
     try {
-      modified = statSync(source.path).mtimeMs;
+      version = JSON.stringify([statSync(source.path).mtimeMs, Object.entries(source.environment).sort()]);
     } catch (error) {
       throw fileError('read', source.path, error);
     }
     const known = this.#loaded.get(source.path);
-    if (known?.modified === modified) return known.db;
+    if (known?.version === version) return known.db;
     const db = this.#unload(source.path).then(() => importDialect(source));
-    this.#loaded.set(source.path, { modified, db });
+    this.#loaded.set(source.path, { version, db });
     return db;
   }
 

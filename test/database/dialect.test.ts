@@ -1,6 +1,6 @@
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { ROOT } from '../support/machine.ts';
+import { eventually, ROOT } from '../support/machine.ts';
 import { Project } from '../support/project.ts';
 
 const KYSELY = "import { PostgresDialect } from 'kysely';\n";
@@ -51,4 +51,15 @@ test.each([
     .write('.env', 'DB_PASSWORD=hunter2')
     .report();
   expect([status, feed.news.error]).toEqual([1, expect.stringMatching(message)]);
+});
+
+test('cron loads a module again when .env changes', async () => {
+  const rows = '() => ({ rows: [{ id: 1, title: HEADLINE }] })';
+  const project = withModule(`${KYSELY}const { HEADLINE } = process.env;\n${dialectOn(rows)}`);
+  await project
+    .write('.env', 'HEADLINE=Before')
+    .start(['cron', '--json', '--schedule', '* * * * * *'])
+    .afterReports(1);
+  project.write('.env', 'HEADLINE=After');
+  await eventually(() => expect(project.items('news.rss')).toEqual(['After']));
 });
