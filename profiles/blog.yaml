@@ -8,7 +8,7 @@ query: |
     (select json_group_array(tag order by tag) from post_tags where post_id = posts.id) as tags
   from posts
   where status = 'published'
-  order by published_at desc
+  order by published_at desc, id desc
 timezone: Europe/London
 markup:
   content: markdown

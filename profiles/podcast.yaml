@@ -6,7 +6,7 @@ query: |
   select number as episode, title, notes as summary, published_at,
     file, bytes as enclosure_length, duration
   from episodes
-  order by published_at desc
+  order by published_at desc, number desc
 item:
   link: https://example.org/shed/{episode}
   guid: shed-{episode}

@@ -5,7 +5,7 @@ description: One small job for the week
 query: |
   select id, title, summary, published_at
   from tips
-  order by published_at desc
+  order by published_at desc, id desc
   limit 20
 item:
   link: https://example.org/tips/{id}

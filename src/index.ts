@@ -6,6 +6,8 @@ import { startupFailure } from './pipeline/report.ts';
 import { buildOnce } from './pipeline/run.ts';
 
 export type {
+  ChangedItem,
+  Changes,
   FeedReport,
   Notice,
   PreviewItem,

@@ -28,6 +28,7 @@ export class DaemonLog {
   readonly #printer: Printer;
   readonly #active = new Map<string, ActiveDiagnostics>();
   readonly #lostListeners = new Map<string, LogEntry>();
+  #lastNotices: string[] = [];
 
   constructor(printer: Printer) {
     this.#printer = printer;
@@ -39,8 +40,11 @@ export class DaemonLog {
     }
     // A hub is pinged only for a feed that changed, so a run without one says nothing about it.
     const wroteFeeds = report.feeds.some(({ status }) => status === 'written');
+    const notices = report.notices.filter(({ message }) => !this.#lastNotices.includes(message));
+    if (report.error === undefined) this.#lastNotices = report.notices.map(({ message }) => message);
     const filtered: Report = {
       ...report,
+      notices,
       ...this.#filter(WHOLE_RUN, report, (code) => (code === 'hub-failed' ? wroteFeeds : !isPartial)),
       feeds: report.feeds.map((feed) =>
         feed.error !== undefined && feed.error === report.error
@@ -128,6 +132,7 @@ function hasOutput(report: Report): boolean {
   return (
     [report, ...feeds].some(({ error, warnings }) => error !== undefined || warnings.length > 0) ||
     feeds.some(({ status }) => status === 'written') ||
+    report.notices.some(({ code }) => code === 'orphan') ||
     [pruned, publish?.uploaded, publish?.deleted].some((paths) => paths?.length)
   );
 }

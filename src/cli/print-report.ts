@@ -1,5 +1,6 @@
 import { isAlwaysPrinted } from '../errors/codes.ts';
 import type { FeedReport, PreviewItem, PublishReport, Report } from '../pipeline/report-types.ts';
+import { keysOf } from '../text/names.ts';
 import { count } from '../text/numbers.ts';
 import type { Printer } from './printer.ts';
 import { oneLine, paint, printable, type Style } from './terminal.ts';
@@ -34,6 +35,7 @@ export function printOutcome(report: Report, printer: Printer): void {
       feed.status === 'failed' ? feed.error === undefined : feed.status === 'unchanged' && !feed.held;
     if (!isUnchanged || showsUnchanged) printer.result(feedLine(feed, width));
     if (feed.fields) printer.result(inspection(feed));
+    if (feed.status === 'checked') for (const line of changeLines(feed)) printer.result(line);
     printDiagnostics(feed, printer);
     if (feed.error !== undefined && feed.error !== error) printer.error(feed.error);
   }
@@ -48,14 +50,18 @@ export function printOutcome(report: Report, printer: Printer): void {
 }
 
 function printDiagnostics({ warnings, notices }: Report | FeedReport, printer: Printer): void {
-  const { check, quiet } = printer.options;
+  const { check, quiet, json } = printer.options;
   for (const { code, message } of warnings) printer.warning(`${message} [${code}]`);
   for (const notice of notices) {
-    if ((check && !quiet) || isAlwaysPrinted(notice)) printer.notice(`${notice.message} [${notice.code}]`);
+    const isWanted = !quiet && (check === true || (notice.code === 'orphan' && !json));
+    if (isWanted || isAlwaysPrinted(notice)) printer.notice(`${notice.message} [${notice.code}]`);
   }
 }
 
-function feedLine({ name, status, items, previousItems, held, files }: FeedReport, width: number): string {
+function feedLine(
+  { name, status, items, previousItems, changes, held, files }: FeedReport,
+  width: number,
+): string {
   const head = `${paint(process.stdout, STATUS_STYLES[status], status.padEnd(9))}  `;
   if (status === 'failed') return head + oneLine(name);
   const shown =
@@ -63,8 +69,26 @@ function feedLine({ name, status, items, previousItems, held, files }: FeedRepor
       ? `${files.slice(0, 2).join(', ')} and ${count(files.length - 2, 'more file')}`
       : files.join(', ');
   const change = previousItems === null || previousItems === items ? '' : ` (was ${previousItems})`;
-  const amount = `${count(items, 'item')}${change}${held ? `, ${held} held` : ''}`;
+  const { added, changed, removed, dropped } = (previousItems !== null && changes?.counts) || {};
+  const counts = Object.entries({ new: added, changed, removed, 'dropped off': dropped, held }).flatMap(
+    ([label, number]) => (number ? `${number} ${label}` : []),
+  );
+  const amount = [count(items, 'item') + change, ...counts].join(', ');
   return `${head}${oneLine(name).padEnd(width)}  ${amount.padEnd(8)}  ${paint(process.stdout, 'dim', oneLine(shown))}`;
+}
+
+function changeLines({ changes, previousItems, preview }: FeedReport): string[] {
+  // Of a first build, the preview says enough.
+  if (!changes || (preview && previousItems === null)) return [];
+  const kinds = { added: 'new', changed: 'changed', removed: 'removed' } as const;
+  return keysOf(kinds).flatMap((kind) => {
+    const lines = changes[kind].map(
+      ({ guid, title = guid, fields }) => title + (fields ? ` (${fields.join(', ')})` : ''),
+    );
+    const more = changes.counts[kind] - lines.length;
+    if (more > 0) lines.push(`… and ${more} more`);
+    return lines.map((line) => `  ${kinds[kind].padEnd(7)}  ${oneLine(line)}`);
+  });
 }
 
 function inspection({ fields = {}, unused = [], preview = [] }: FeedReport): string {

@@ -166,7 +166,7 @@ export const OPTIONS = {
     flag: '--dry-run',
     type: 'boolean',
     help: 'show what would change, without changing it',
-    commands: ['publish'],
+    commands: ['build', 'publish'],
   },
   serve: {
     flag: '--serve [port]',

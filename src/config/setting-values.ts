@@ -1,3 +1,4 @@
+import { type Diagnostic, diagnostic } from '../errors/diagnostic.ts';
 import { quote, type SourceLocation, UserError } from '../errors/user-error.ts';
 import { parseBoolean } from '../text/boolean.ts';
 import { cleanText } from '../text/clean.ts';
@@ -40,7 +41,11 @@ export function readLockTimeout(setting: Setting | undefined): number {
 }
 
 /** Anyone who has these URLs can send a false report, so no message repeats them. */
-export function readHeartbeat(heartbeat: SettingsKeys['heartbeat'], origins: Origins): Heartbeat {
+export function readHeartbeat(
+  heartbeat: SettingsKeys['heartbeat'],
+  origins: Origins,
+  diagnostics: Diagnostic[],
+): Heartbeat {
   const read = (key: keyof Heartbeat): string | undefined => {
     const text = (typeof heartbeat === 'string' ? { url: heartbeat } : heartbeat)?.[key]?.trim();
     if (!text || webUrl(text)) return text || undefined;
@@ -50,7 +55,13 @@ export function readHeartbeat(heartbeat: SettingsKeys['heartbeat'], origins: Ori
       'Copy it from your monitoring service.',
     );
   };
-  return { url: read('url'), failureUrl: read('failureUrl') };
+  const [url, failureUrl] = [read('url'), read('failureUrl')];
+  if (/[?&]status=up(&|$)/.test(failureUrl ?? '')) {
+    const message =
+      'heartbeat.failureUrl has status=up, so Uptime Kuma takes a failure for a success. Change it to status=down.';
+    diagnostics.push(diagnostic('heartbeat-status', message, origins.locationOf('heartbeat.failureUrl')));
+  }
+  return { url, failureUrl };
 }
 
 export function readBaseUrl(setting: Setting | undefined): string | undefined {

@@ -114,7 +114,7 @@ export function loadSettings(overrides: OptionValues): Settings {
     baseUrl: readBaseUrl(pick('baseUrl')),
     concurrency: readConcurrency(pickOrDefault('concurrency')),
     lockTimeout: readLockTimeout(pick('lockTimeout')),
-    heartbeat: readHeartbeat(keys.heartbeat, origins),
+    heartbeat: readHeartbeat(keys.heartbeat, origins, diagnostics),
     schedule: pickOrDefault('schedule'),
     scheduleTimezone: pickOrDefault('scheduleTimezone'),
     index: readIndex(keys.index),

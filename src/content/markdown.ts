@@ -38,15 +38,26 @@ markdown.core.ruler.after('inline', 'limit_urls', ({ tokens }) => {
   if (length > LIMITS.valueBytes) throw tooLarge(`${formatSize(LIMITS.valueBytes)} of links`);
 });
 
+/** The footnote plugin calls `concat` for each note, and copying all tokens each time takes quadratic time. */
+class TokenList extends Array<Token> {
+  override concat(tokens: Token[]): this {
+    for (const token of tokens) this.push(token);
+    return this;
+  }
+}
+markdown.core.ruler.before('footnote_tail', 'append_in_place', (state) => {
+  if (state.env.footnotes) state.tokens = TokenList.from(state.tokens);
+});
+
 export const renderMarkdown: Renderer = (source, options) => {
-  if (source.length > LIMITS.markdownBytes) throw tooLarge(formatSize(LIMITS.markdownBytes));
+  // A pasted image is long, but quick to render.
+  const text = source.length > LIMITS.markdownBytes ? source.replace(/;base64,[\w+/=]+/g, '') : source;
+  if (text.length > LIMITS.markdownBytes) throw tooLarge(formatSize(LIMITS.markdownBytes));
   return processHtml(xmlSafe(markdown.render(source.replace(FRONT_MATTER, ''))).trim(), options);
 };
 
 function tooLarge(limit: string): UserError {
-  return new UserError(`Its Markdown is over the limit of ${limit}.`, {
-    hint: 'Shorten the value in the query, or leave its row out.',
-  });
+  return new UserError(`its Markdown is over the limit of ${limit}`);
 }
 
 function markTasks({ tokens }: StateCore): void {

@@ -1,5 +1,5 @@
 import { Databases } from '../database/databases.ts';
-import { BuildCache } from '../pipeline/cache.ts';
+import { BuildCache, removeCache } from '../pipeline/cache.ts';
 import type { RunOptions } from '../pipeline/context.ts';
 import type { Report } from '../pipeline/report-types.ts';
 import { assembleReport, startupFailure } from '../pipeline/report.ts';
@@ -92,6 +92,7 @@ export class Daemon {
       options: { ...whole.options, restore: isFull && whole.options.restore },
     };
     const result = await runPlan(plan, this.#databases, this.#cache);
+    removeCache(plan.project.settings);
     triggers.noteResult(result);
     return assembleReport(result, plan);
   }

@@ -28,6 +28,7 @@ export const WARNING_CODES = [
   'podcast-length',
   'split-collision',
   'split-commas',
+  'too-large',
   'unknown-element',
   'unknown-node',
 ] as const;
@@ -36,6 +37,8 @@ export const WARNING_CODES = [
 export const NOTICE_CODES = [
   'by-position',
   'emptied',
+  'heartbeat-status',
+  'hub-self-link',
   'large-feed',
   'link-base',
   'markup',
@@ -51,6 +54,7 @@ export const NOTICE_CODES = [
   'podcast-transcript',
   'private-column',
   'session-zone',
+  'tied-dates',
   'tls-unverified',
 ] as const;
 

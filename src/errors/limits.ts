@@ -1,6 +1,6 @@
 const MB = 1024 * 1024;
 
-/** Exceeding one of these fails the feed, so that a wrong query cannot exhaust the machine. */
+/** These keep a wrong query from exhausting the machine. The last three cost one field, and the others the feed. */
 export const LIMITS = {
   configBytes: MB,
   yamlNodes: 100_000,

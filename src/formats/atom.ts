@@ -4,7 +4,7 @@ import { escapeText } from '../text/escape.ts';
 import type { Person } from '../text/person.ts';
 import { type FeedModel, type Format, inChunks, newest } from './feed-model.ts';
 import { mediaImage } from './media-rss.ts';
-import { parseXmlFeed, rootElementOf } from './parse-xml.ts';
+import { parseXmlFeed, parseXmlItem, rootElementOf } from './parse-xml.ts';
 import { isoTime } from './time.ts';
 import { URL_NAMESPACE, uuidV5 } from './uuid.ts';
 import {
@@ -33,6 +33,7 @@ export const atom: Format = {
   mediaType: MEDIA_TYPE,
   detect: (text) => rootElementOf(text) === 'feed',
   parse: parseXmlFeed,
+  parseItem: parseXmlItem,
   idOf: entryId,
   titleOf: entryTitle,
   *render(feed) {
@@ -56,10 +57,10 @@ export const atom: Format = {
 };
 
 /** An id must be an IRI. A guid that is none, such as `42`, gets a UUID that is the same on every run. */
-function entryId({ guid }: Item, feed: FeedModel): string {
+function entryId({ guid }: Item, profileIdentity: string): string {
   return guid.length < 2000 && USABLE_ID.test(guid)
     ? guid
-    : `urn:uuid:${uuidV5(URL_NAMESPACE, `${feed.profileIdentity}#${guid}`)}`;
+    : `urn:uuid:${uuidV5(URL_NAMESPACE, `${profileIdentity}#${guid}`)}`;
 }
 
 /** An entry must have a title. */
@@ -94,7 +95,7 @@ function entry(item: Item, feed: FeedModel, feedUpdated: number): XmlElement {
   const words = excerpt ?? (content === undefined ? title : undefined);
   const summary = item.summary ?? (words && escapeText(words));
   const children = present([
-    textElement('id', entryId(item, feed)),
+    textElement('id', entryId(item, feed.profileIdentity)),
     textElement('title', entryTitle(item)),
     link('alternate', item.link),
     textElement('published', item.date === undefined ? undefined : isoTime(item.date)),

@@ -28,18 +28,23 @@ export interface Format {
   render(feed: FeedModel): Iterable<string>;
   /** Whether a file is in this format. Of a file that rssgen wrote, the start is enough. */
   detect(text: string): boolean;
-  parse(text: string): FeedContents;
+  /** Reads the channel, and only cuts out the items, since most of them need not be parsed. */
+  parse(text: string): FeedSource;
+  parseItem(source: string): ItemFields;
   /** The item's unique id as this format writes it. */
-  idOf(item: Item, feed: FeedModel): string;
+  idOf(item: Item, profileIdentity: string): string;
   titleOf(item: Item): string | undefined;
 }
 
-/** The parts of a published feed that the home page and the guid guard need. */
-export interface FeedContents {
+export interface ParsedChannel {
   title: string;
   description?: string;
   link?: string;
-  entries: ParsedItem[];
+}
+
+export interface FeedSource extends ParsedChannel {
+  /** The text of each item. */
+  items: string[];
 }
 
 export interface ParsedItem {
@@ -47,6 +52,13 @@ export interface ParsedItem {
   title?: string;
   link?: string;
   date?: number;
+  updated?: number;
+}
+
+export interface ItemFields {
+  item: ParsedItem;
+  /** Everything in the item, by the name that a profile has for it. */
+  fields: Map<string, string>;
 }
 
 export function newest(times: (number | undefined)[]): number | undefined {

@@ -1,14 +1,15 @@
 import { FORMAT_NAMES, type FormatName } from '../config/names.ts';
 import { decode } from '../text/decode.ts';
 import { atom } from './atom.ts';
-import type { FeedContents, Format } from './feed-model.ts';
+import type { FeedSource, Format, ParsedChannel, ParsedItem } from './feed-model.ts';
 import { jsonFeed } from './json-feed.ts';
 import { rss } from './rss/rss.ts';
 
 export const FORMATS = { rss, atom, json: jsonFeed } satisfies Record<FormatName, Format>;
 
-export interface ParsedFeed extends FeedContents {
+export interface ParsedFeed extends ParsedChannel {
   format: FormatName;
+  entries: ParsedItem[];
 }
 
 /** Detects a feed's format from its content, since `file` lets RSS have any extension. */
@@ -17,10 +18,15 @@ export function detectFormat(text: string): FormatName | undefined {
 }
 
 /** Reads a published feed. A file that is no feed is read as an empty one. */
-export function parseFeedFile(bytes: Buffer): ParsedFeed {
+export function readFeedSource(bytes: Buffer): FeedSource & { format: FormatName } {
   const { text } = decode(bytes);
   const format = detectFormat(text) ?? 'rss';
   return { format, ...FORMATS[format].parse(text) };
+}
+
+export function parseFeedFile(bytes: Buffer): ParsedFeed {
+  const { items, ...feed } = readFeedSource(bytes);
+  return { ...feed, entries: items.map((source) => FORMATS[feed.format].parseItem(source).item) };
 }
 
 /** Browsers apply a style sheet only under the generic XML type. */

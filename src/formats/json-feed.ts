@@ -1,7 +1,7 @@
 import type { Item } from '../items/item.ts';
-import { listAt, propertyOf } from '../text/json.ts';
+import { listAt, parseJsonObject, stringAt } from '../text/json.ts';
 import type { Person } from '../text/person.ts';
-import { type FeedContents, type FeedModel, type Format, inChunks } from './feed-model.ts';
+import { type FeedModel, type FeedSource, type Format, inChunks, type ItemFields } from './feed-model.ts';
 import { isoTime, parseFeedDate } from './time.ts';
 
 // Written without `feed`, which gives version 1 and no attachments.
@@ -11,6 +11,7 @@ export const jsonFeed: Format = {
   mediaType: 'application/feed+json',
   detect: (text) => /^\s*\{/.test(text) && /"version"\s*:\s*"https?:[\\/]+jsonfeed\.org/.test(text),
   parse: parseJsonFeed,
+  parseItem: parseJsonItem,
   idOf: (item) => item.guid,
   titleOf: (item) => item.title,
   *render(feed) {
@@ -74,27 +75,42 @@ function authors(people: readonly Person[]): { name?: string; url?: string }[] |
     : people.map(({ name, email }) => ({ name, url: email && `mailto:${email}` }));
 }
 
-function parseJsonFeed(json: string): FeedContents {
-  let feed: unknown;
-  try {
-    feed = JSON.parse(json);
-  } catch {
-    // A damaged file is read as an empty feed.
-  }
-  const text = (object: unknown, key: string): string | undefined => {
-    const value = propertyOf(object, key);
-    return typeof value === 'string' ? value : undefined;
-  };
+const FIELD_NAMES = new Map(
+  Object.entries({
+    url: 'link',
+    content_html: 'content',
+    content_text: 'content',
+    date_published: 'date',
+    date_modified: 'updated',
+    authors: 'author',
+    tags: 'categories',
+    attachments: 'enclosure',
+  }),
+);
 
+/** A damaged file is read as an empty feed. */
+function parseJsonFeed(json: string): FeedSource {
+  const feed = parseJsonObject(json.trim());
   return {
-    title: text(feed, 'title') ?? '',
-    description: text(feed, 'description'),
-    link: text(feed, 'home_page_url'),
-    entries: listAt(feed, 'items').map((item) => ({
-      id: text(item, 'id'),
-      title: text(item, 'title'),
-      link: text(item, 'url'),
-      date: parseFeedDate(text(item, 'date_published')),
-    })),
+    title: stringAt(feed, 'title') ?? '',
+    description: stringAt(feed, 'description'),
+    link: stringAt(feed, 'home_page_url'),
+    items: listAt(feed, 'items').map((item) => JSON.stringify(item)),
+  };
+}
+
+function parseJsonItem(source: string): ItemFields {
+  const item = parseJsonObject(source) ?? {};
+  return {
+    item: {
+      id: stringAt(item, 'id'),
+      title: stringAt(item, 'title'),
+      link: stringAt(item, 'url'),
+      date: parseFeedDate(stringAt(item, 'date_published')),
+      updated: parseFeedDate(stringAt(item, 'date_modified')),
+    },
+    fields: new Map(
+      Object.entries(item).map(([name, value]) => [FIELD_NAMES.get(name) ?? name, JSON.stringify(value)]),
+    ),
   };
 }

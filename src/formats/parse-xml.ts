@@ -1,53 +1,96 @@
 import { Parser } from 'htmlparser2';
-import type { FeedContents, ParsedItem } from './feed-model.ts';
+import type { FeedSource, ItemFields } from './feed-model.ts';
 import { parseFeedDate } from './time.ts';
 
-/** Reads RSS or Atom. It is lenient, since another program may have written the file. */
-export function parseXmlFeed(xml: string): FeedContents {
-  type Values = Map<string, string>;
-  const channel: Values = new Map();
-  const entries: ParsedItem[] = [];
+// Reads RSS and Atom. It is lenient, since another program may have written the file.
+
+/** The tags of items, and the starts of the sections in which such a tag is only text. */
+const ITEM_TAG = /<!\[CDATA\[|<!--|<(\/?)(?:item|entry)(?:\s[^<>]*)?(?<!\/)>/g;
+
+const FIELD_NAMES = new Map(
+  Object.entries({
+    description: 'summary',
+    'content:encoded': 'content',
+    pubDate: 'date',
+    published: 'date',
+    'atom:updated': 'updated',
+    'dc:creator': 'author',
+    category: 'categories',
+    'media:content': 'image',
+    replies: 'comments',
+  }),
+);
+
+export function parseXmlFeed(xml: string): FeedSource {
+  const items: string[] = [];
+  let [rest, start, end, depth] = ['', 0, 0, 0];
+  const tags = new RegExp(ITEM_TAG);
+  for (let match; (match = tags.exec(xml));) {
+    const [tag, slash] = match;
+    if (slash === undefined) {
+      tags.lastIndex = xml.indexOf(tag === '<!--' ? '-->' : ']]>', tags.lastIndex) + 1 || xml.length;
+    } else if (slash === '') {
+      if (depth++ === 0) start = match.index;
+    } else if (depth > 0 && --depth === 0) {
+      rest += xml.slice(end, start);
+      end = tags.lastIndex;
+      items.push(xml.slice(start, end));
+    }
+  }
+  const { values } = readChildren(rest + xml.slice(end), ['channel', 'feed']);
+  const description = values.get('description') ?? values.get('subtitle');
+  return { title: values.get('title') ?? '', description, link: values.get('link'), items };
+}
+
+export function parseXmlItem(source: string): ItemFields {
+  const { values, fields } = readChildren(source, ['item', 'entry']);
+  const link = values.get('link');
+  const date = parseFeedDate(values.get('pubDate') ?? values.get('published'));
+  const updated = parseFeedDate(values.get('atom:updated') ?? values.get('updated'));
+  const id = values.get('guid') ?? values.get('id') ?? link;
+  // Atom repeats the date where there is no other.
+  return {
+    item: { id, title: values.get('title'), link, date, updated: updated === date ? undefined : updated },
+    fields,
+  };
+}
+
+/** `values` has the text of each child of the named elements, and `fields` has all that is inside it. */
+function readChildren(xml: string, parents: string[]): Record<'values' | 'fields', Map<string, string>> {
+  const [values, fields] = [new Map<string, string>(), new Map<string, string>()];
   const path: string[] = [];
-  let entry: Values = new Map();
-  let text = '';
-  const owner = (): Values | undefined => {
-    const parent = path.at(-1);
-    if (parent === 'item' || parent === 'entry') return entry;
-    return parent === 'channel' || parent === 'feed' ? channel : undefined;
+  const isInParent = (): boolean => parents.includes(path.at(-1) ?? '');
+  let [field, text] = ['', ''];
+  const addToField = (content: string): void => {
+    if (field && content) fields.set(field, `${fields.get(field) ?? ''}\n${content}`);
   };
   const parser = new Parser(
     {
-      onopentag(name, { href, rel = 'alternate' }) {
-        if (name === 'link' && href && rel === 'alternate') owner()?.set(name, href);
-        path.push(name);
+      onopentag(tag, attributes) {
+        const { href, rel = 'alternate' } = attributes;
+        if (isInParent()) {
+          const name = tag === 'link' && rel !== 'alternate' ? rel : tag;
+          if (name === 'link' && href) values.set(name, href);
+          field = FIELD_NAMES.get(name) ?? name;
+        }
+        addToField(JSON.stringify([tag, attributes]));
+        path.push(tag);
         text = '';
       },
       ontext(piece) {
         text += piece;
       },
-      onclosetag(name) {
+      onclosetag(tag) {
         path.pop();
-        if (name !== 'item' && name !== 'entry') {
-          if (text.trim()) owner()?.set(name, text.trim());
-        } else if (owner() === channel) {
-          const date = parseFeedDate(entry.get('pubDate') ?? entry.get('published'));
-          const link = entry.get('link');
-          entries.push({
-            id: entry.get('guid') ?? entry.get('id') ?? link,
-            title: entry.get('title'),
-            link,
-            date,
-          });
-          entry = new Map();
-        }
+        addToField(text.trim());
+        if (isInParent() && text.trim()) values.set(tag, text.trim());
         text = '';
       },
     },
     { xmlMode: true },
   );
   parser.end(xml);
-  const description = channel.get('description') ?? channel.get('subtitle');
-  return { title: channel.get('title') ?? '', description, link: channel.get('link'), entries };
+  return { values, fields };
 }
 
 /** The name of an XML document's root element. A PHP script that prints one has none. */

@@ -1,18 +1,16 @@
 import type { Profile } from '../config/profile/profile.ts';
 import { MARKUPS } from '../content/markups.ts';
-import { isWarning } from '../errors/codes.ts';
 import { type Diagnostic, diagnostic } from '../errors/diagnostic.ts';
 import { LIMITS } from '../errors/limits.ts';
-import { UserError } from '../errors/user-error.ts';
 import { count, formatSize } from '../text/numbers.ts';
 import { checkLinkBase, checkLinkTemplate } from './check-link.ts';
-import { checkOrder } from './check-order.ts';
+import { checkOrder, checkTies, limitInQuery } from './check-order.ts';
 import { bindColumns, usedColumns } from './columns/binding.ts';
 import type { Row } from './columns/cell.ts';
 import { Columns } from './columns/columns.ts';
 import { EpisodeChecker } from './episode.ts';
 import { readIdentity } from './identity.ts';
-import { ItemBuffer, lengthOf } from './item-buffer.ts';
+import { ItemBuffer, lengthOf, memoryOf } from './item-buffer.ts';
 import type { Item } from './item.ts';
 import { readItem, type Renderers } from './read-item.ts';
 import { RowReader } from './row-reader.ts';
@@ -29,6 +27,8 @@ export interface Collection {
   totals: Totals;
   /** Reading stopped at `limit`. */
   isFull: boolean;
+  /** The query's own LIMIT was reached. */
+  isCutByQuery: boolean;
   /** Which column or template fills which field. */
   sources: Record<string, string>;
   /** The unused columns. */
@@ -41,6 +41,8 @@ export interface Totals {
   /** How many rows were read. */
   rows: number;
   held: number;
+  /** There are rows that are due, and none of them can be an item. */
+  unusable: boolean;
   /** The earliest future `date` or `updated`. From then on, the same rows give another result. */
   nextDue?: number;
   diagnostics: Diagnostic[];
@@ -48,12 +50,14 @@ export interface Totals {
 
 /** Turns a query's rows, batch by batch, into the items of each of a profile's files. */
 export class Collector {
+  /** About how many bytes the items take. */
+  memory = 0;
   readonly #profile: Profile;
   readonly #now: number;
   readonly #renderers: Renderers;
   readonly #templates: Map<string, ParsedTemplate>;
   readonly #combined: ItemBuffer | undefined;
-  readonly #splitItems: Item[] = [];
+  readonly #splitItems = new Map<string, Item>();
   readonly #episodeChecker = new EpisodeChecker();
   readonly #textChecker = new TextChecker();
   #reader: RowReader | undefined;
@@ -63,6 +67,8 @@ export class Collector {
   readonly #kept = { rows: 0, characters: 0 };
   #unusable = 0;
   #linkNotices: Diagnostic[] = [];
+  /** The dates of the last three rows, as the database has them. */
+  #lastDates: (string | undefined)[] = [];
 
   static async create(profile: Profile, now: number): Promise<Collector> {
     const { title, summary, content } = profile.markup;
@@ -92,15 +98,19 @@ export class Collector {
     if (columns.length === 0 && rows.length === 0) return;
     const reader = (this.#reader ??= this.#start(columns));
     for (const row of rows) {
-      if (this.isFull) return;
       reader.advance(row);
+      this.#lastDates = [reader.text('date'), ...this.#lastDates.slice(0, 2)];
+      // The row after the last item only shows whether they are tied.
+      if (this.isFull) return;
       this.#addRow(reader);
     }
   }
 
   finish(): Collection {
     const { query, podcast } = this.#profile;
-    const items = this.#combined?.items ?? this.#splitItems;
+    const rows = this.#reader?.rowNumber ?? 0;
+    const isCutByQuery = rows >= (limitInQuery(query.sql) ?? Infinity);
+    const items = this.#combined?.items ?? [...this.#splitItems.values()];
     const reader = this.#reader;
     const diagnostics = reader
       ? [
@@ -108,21 +118,13 @@ export class Collector {
           ...checkLinkTemplate(reader),
           ...this.#linkNotices,
           ...checkOrder(this.#profile, items, this.#now),
+          ...(this.isFull || isCutByQuery ? checkTies(reader, this.#lastDates) : []),
           ...this.#textChecker.markupNotices(this.#profile),
           ...reader.diagnostics.list(),
         ]
       : [];
-    if (this.#unusable > 0 && this.#unusable === this.#reader?.rowNumber) {
-      throw new UserError('No row of the query can be an item.', {
-        location: query.location,
-        hint: [
-          ...diagnostics.filter(isWarning).map(({ message }) => message),
-          'Fix the query, or the templates under item.',
-        ].join('\n'),
-      });
-    }
-
-    if (items.length === 0 && this.#held > 0) {
+    const unusable = this.#unusable > 0 && this.#unusable + this.#held === rows;
+    if (items.length === 0 && this.#held > 0 && !unusable) {
       const message = `Every row has a future date and is held (${count(this.#held, 'row')}). Check timezone, or set "future: include".`;
       diagnostics.push(diagnostic('all-held', message));
     } else if (items.length === 0 && podcast) {
@@ -135,12 +137,14 @@ export class Collector {
       splitFeeds,
       totals: {
         items: items.length,
-        rows: reader?.rowNumber ?? 0,
+        rows,
+        unusable,
         held: this.#held,
         nextDue: this.#nextDue,
         diagnostics,
       },
       isFull: this.isFull,
+      isCutByQuery,
       sources,
       unused: this.#unusedColumns(),
     };
@@ -183,8 +187,9 @@ export class Collector {
     this.#textChecker.check(item, reader);
     if (this.#profile.podcast) this.#episodeChecker.check(item, reader);
     if (this.#splitter) this.#countKept(item);
+    this.memory += memoryOf(item);
     combined?.add(item);
-    if (!this.#combined) this.#splitItems.push(item);
+    if (!this.#combined && !this.#splitItems.has(item.guid)) this.#splitItems.set(item.guid, item);
     for (const splitFeed of splitFeeds) this.#splitter?.add(splitFeed, item);
   }
 

@@ -49,3 +49,11 @@ function elementsLength(elements: Element[]): number {
     0,
   );
 }
+
+/** V8 stores a whole string in two bytes for each character if it has one beyond Latin-1. */
+export function memoryOf({ title = '', summary = '', content = '' }: Item): number {
+  return [title, summary, content].reduce(
+    (sum, text) => sum + text.length * (/[^\0-\xff]/.test(text) ? 2 : 1),
+    0,
+  );
+}

@@ -70,7 +70,8 @@ function readTexts(
       rendered = renderers[field](source, { base, site: reader.profile.channel.link, sanitize, textLength });
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
-      throw new UserError(`Cannot render ${reader.where(field)}. ${error.message}`, error.details);
+      reader.warn('too-large', `${field} was left out: ${error.message}`, field);
+      return undefined;
     }
     const [unknown] = rendered.unknown ?? [];
     if (unknown !== undefined) {

@@ -14,9 +14,13 @@ export class OutputDirectory extends Store {
   readonly root: string;
   readonly #listed: FileList;
 
-  constructor(root: string, feedDirectories: ReadonlySet<string>) {
+  readonly #unwritten: ReadonlyMap<string, Buffer>;
+
+  /** `unwritten` are the files that a dry run has restored, which count as if they were there. */
+  constructor(root: string, feedDirectories: ReadonlySet<string>, unwritten = new Map<string, Buffer>()) {
     const listed = listFiles(root, feedDirectories);
-    super(listed.paths);
+    super([...listed.paths, ...unwritten.keys()]);
+    this.#unwritten = unwritten;
     this.root = root;
     this.#listed = listed;
   }
@@ -55,7 +59,7 @@ export class OutputDirectory extends Store {
 
   read(path: string): Promise<Buffer | undefined> {
     return new Promise((resolve) => {
-      resolve(readIfFile(this.locate(path)));
+      resolve(this.#unwritten.get(path) ?? readIfFile(this.locate(path)));
     });
   }
 
@@ -91,7 +95,7 @@ export class OutputDirectory extends Store {
   }
 
   protected readHead(path: string): Promise<Buffer | undefined> {
-    return Promise.resolve(readHead(this.locate(path)));
+    return Promise.resolve(this.#unwritten.get(path) ?? readHead(this.locate(path)));
   }
 }
 

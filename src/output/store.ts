@@ -131,6 +131,10 @@ export abstract class Store {
     if (version !== undefined) this.#known?.set(path, { version, marker, summary });
   }
 
+  isKnown(path: string): boolean {
+    return this.#known?.has(path) === true;
+  }
+
   #recall(path: string): Partial<StoredFeed> | undefined {
     const known = this.#known?.get(path);
     return known && known.version === this.versionOf(path) ? known : undefined;
@@ -165,7 +169,7 @@ export abstract class Store {
 }
 
 /** Feeds may share a bucket with a whole site, and reading each object costs a request. */
-function mayBeOurs(path: string): boolean {
+export function mayBeOurs(path: string): boolean {
   const extension = posix.extname(path);
   const isAsset =
     ASSET_EXTENSION.test(extension) || /^(image|audio|video|font)\//.test(typeOfExtension(extension) ?? '');

@@ -7,6 +7,7 @@ import type { Profile } from '../config/profile/profile.ts';
 import type { Settings } from '../config/settings.ts';
 import { ignoringErrors } from '../errors/file-error.ts';
 import { isInside, realPath } from '../errors/paths.ts';
+import type { OwnershipMarker } from '../formats/ownership-marker.ts';
 import type { Totals } from '../items/collector.ts';
 import { fileVersion } from '../output/file-version.ts';
 import type { KnownFiles } from '../output/store.ts';
@@ -25,28 +26,36 @@ export interface CachedFeed {
   /** The result holds from then until `totals.nextDue`. */
   builtAt: number;
   totals: Totals;
-  /** What a build that changes nothing counts in the live files. */
-  liveItems?: number;
   files: (BuiltFile & { version?: string })[];
 }
+
+type StoredCache = { feeds: [string, CachedFeed][] } & Record<
+  'directory' | 'bucket',
+  [string, { version: string; marker?: OwnershipMarker }][]
+>;
 
 /** The last build of each feed. Nothing depends on it: a missing or stale entry only costs time. */
 export class BuildCache {
   readonly feeds: Map<string, CachedFeed>;
-  isChanged = false;
-  /** What earlier runs of this process learned about each store's files. */
-  readonly #knownFiles: Record<'directory' | 'bucket', KnownFiles> = {
-    directory: new Map(),
-    bucket: new Map(),
-  };
+  /** What earlier runs learned about each store's files. */
+  readonly #knownFiles: Record<'directory' | 'bucket', KnownFiles>;
 
-  constructor(feeds: Iterable<[string, CachedFeed]> = []) {
+  constructor({ feeds, directory, bucket }: Partial<StoredCache> = {}) {
     this.feeds = new Map(feeds);
+    this.#knownFiles = { directory: new Map(directory), bucket: new Map(bucket) };
+  }
+
+  toJSON(): StoredCache {
+    // Without the summaries, whose titles would outlive their files.
+    const markers = (known: KnownFiles): StoredCache['bucket'] =>
+      [...known].map(([path, { version, marker }]) => [path, { version, marker }]);
+    const { directory, bucket } = this.#knownFiles;
+    return { feeds: [...this.feeds], directory: markers(directory), bucket: markers(bucket) };
   }
 
   begin({ project, directory, bucket }: Run): void {
     const names = new Set(project.entries.map(({ name }) => name));
-    for (const name of this.feeds.keys()) if (!names.has(name)) this.#forget(name);
+    for (const name of this.feeds.keys()) if (!names.has(name)) this.forget(name);
     directory.useKnownFiles(this.#knownFiles.directory);
     bucket?.useKnownFiles(this.#knownFiles.bucket);
   }
@@ -68,15 +77,13 @@ export class BuildCache {
     files: readonly BuiltFile[],
     run: Run,
   ): void {
-    this.#forget(profile.name);
+    this.forget(profile.name);
     if (!fingerprint) return;
-    this.isChanged = true;
     this.feeds.set(profile.name, {
       key: cacheKey(profile, run),
       fingerprint,
       builtAt: Date.now(),
       totals: collection.totals,
-      liveItems: files.length === 0 ? undefined : new Set(collection.items.map(({ guid }) => guid)).size,
       files: files.map((file) => ({
         ...file,
         changed: false,
@@ -86,8 +93,8 @@ export class BuildCache {
     });
   }
 
-  #forget(name: string): void {
-    if (this.feeds.delete(name)) this.isChanged = true;
+  forget(name: string): void {
+    this.feeds.delete(name);
   }
 }
 
@@ -97,8 +104,9 @@ async function isStillLive(
   live: LiveFeed,
   { directory, bucket }: Run,
 ): Promise<boolean> {
-  if (files.some(({ marker, version }) => !version || version !== directory.versionOf(marker.path)))
-    {return false;}
+  if (files.some(({ marker, version }) => !version || version !== directory.versionOf(marker.path))) {
+    return false;
+  }
   if ((await live.emptiedFeeds(files.map(({ marker }) => marker.path))).length > 0) return false;
   if (!bucket) return true;
   const comparisons = await pLimit(CONCURRENT_COMPARISONS).map(
@@ -138,22 +146,30 @@ export function loadCache(settings: Settings): BuildCache | undefined {
   if (file === undefined) return undefined;
   const text = ignoringErrors(() => fs.readFileSync(file, 'utf8')) ?? '';
   const json = text.slice(text.indexOf('\n') + 1);
-  return new BuildCache(
-    text.startsWith(checksumLine(json)) ? (JSON.parse(json) as [string, CachedFeed][]) : [],
-  );
+  return new BuildCache(text.startsWith(checksumLine(json)) ? (JSON.parse(json) as StoredCache) : {});
 }
 
 export function saveCache(settings: Settings, cache: BuildCache): void {
   const file = cacheFileOf(settings);
-  if (!cache.isChanged || file === undefined) return;
+  if (file === undefined) return;
   ignoringErrors(() => {
-    const json = JSON.stringify([...cache.feeds]);
+    const json = JSON.stringify(cache);
+    const text = checksumLine(json) + json;
+    if (text === ignoringErrors(() => fs.readFileSync(file, 'utf8'))) return;
     // Private, since a warning may quote a row that was left out.
     fs.mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
     fs.writeFileSync(join(dirname(file), '.gitignore'), '*\n');
     // Not atomic, since the checksum rejects a partial file.
     fs.rmSync(file, { force: true });
-    fs.writeFileSync(file, checksumLine(json) + json, { mode: 0o600, flag: 'wx' });
+    fs.writeFileSync(file, text, { mode: 0o600, flag: 'wx' });
+  });
+}
+
+/** A run that does not update the file removes it, since it holds titles that may since have been withdrawn. */
+export function removeCache(settings: Settings): void {
+  const file = cacheFileOf(settings);
+  ignoringErrors(() => {
+    if (file !== undefined) fs.rmSync(file, { force: true });
   });
 }
 

@@ -10,7 +10,7 @@ import type { Target } from '../publish/target.ts';
 import type { FeedSummary } from '../site/listing.ts';
 import type { BuildCache } from './cache.ts';
 import type { OutputPaths } from './paths.ts';
-import type { FeedReport, PublishReport } from './report-types.ts';
+import type { Changes, FeedReport, PublishReport } from './report-types.ts';
 
 export interface RunOptions extends OptionValues {
   /** The profiles to build. By default, all. */
@@ -63,6 +63,7 @@ export interface FeedResult {
   items: number;
   /** Missing if there was no live feed. */
   previousItems?: number;
+  changes?: Changes;
   held: number;
   /** When the same rows would give another result. */
   nextDue?: number;

@@ -3,11 +3,12 @@ import type { Profile } from '../config/profile/profile.ts';
 import type { ProfileEntry } from '../config/project.ts';
 import { type Diagnostic, diagnostic, withoutIgnored } from '../errors/diagnostic.ts';
 import { displayPath } from '../errors/paths.ts';
-import { withLocation } from '../errors/user-error.ts';
+import { UserError, withLocation } from '../errors/user-error.ts';
+import { asCompared, asDeleted, type ComparedFile, countPrevious, listChanges } from './changes.ts';
 import { FeedQueue, type Slot } from './concurrency.ts';
 import { emptyResult, type FeedResult, type Run } from './context.ts';
-import { describeFile, mapFiles, planFiles, render, splitPaths } from './files.ts';
-import { guardClock, guardFile, guardSplit, guardTotals, reviewError } from './guards.ts';
+import { describeFile, mapFiles, planFiles, type PlannedFile, render, splitPaths } from './files.ts';
+import { guardClock, guardFile, guardSplit, guardTotals, reviewError, withItemsStillLive } from './guards.ts';
 import { LiveFeed } from './live.ts';
 import { checkEmptied, checkFileSizes, explainNoRows } from './notices.ts';
 import { inspect } from './report.ts';
@@ -44,6 +45,7 @@ async function tryFeed(entry: ProfileEntry, run: Run, slot: Slot): Promise<FeedR
     await buildFeed(profile, live, result, run, slot);
   } catch (error) {
     result.errors.push(error === run.signal.reason ? error : withLocation(error, location));
+    run.cache?.forget(name);
     if (!run.signal.aborted) result.previousItems = await live?.countItems().catch(() => undefined);
   }
   return { ...result, durationMs: Math.round(performance.now() - started) };
@@ -76,40 +78,65 @@ async function buildFeed(
   if (options.check && rows.kind === 'fresh') result.inspection = inspect(rows.collection);
   note(totals.diagnostics);
   if (totals.rows === 0) note([await explainNoRows(profile, run)]);
-  guardTotals(profile, totals, result.diagnostics, options.strict);
 
   if (rows.kind === 'cached') {
+    guardTotals(profile, totals, result.diagnostics, options.strict);
     for (const { marker } of rows.entry.files) run.paths.claim(profile, marker.path, marker);
     result.files = rows.entry.files;
-    result.previousItems = rows.entry.liveItems;
+    result.previousItems = result.files.length > 0 ? totals.items : undefined;
   } else {
     const { collection } = rows;
     const emptied = await live.emptiedFeeds(splitPaths(profile, collection));
-    guardSplit(profile, collection, emptied);
-
-    // Render each file, compare it with the live one, and stage it. All are replaced, or none.
+    // Without --prune, a split value that has lost its rows keeps an empty feed, so subscribers get no 404.
+    const planned = planFiles(profile, collection, options.prune ? [] : emptied, run.project.settings);
+    const pruned = options.prune ? emptied.map(asDeleted) : [];
     const staging = run.directory.staging();
     try {
-      // Without --prune, a split value that has lost its rows keeps an empty feed, so subscribers get no 404.
-      const planned = planFiles(profile, collection, options.prune ? [] : emptied, run.project.settings);
+      guardTotals(profile, totals, result.diagnostics, options.strict);
+      guardSplit(profile, collection, emptied);
+
+      // Render each file, compare it with the live one, and stage it. All are replaced, or none.
       const files = await mapFiles(planned, async (file) => {
         const document = await render(file, signal);
         const comparison = await live.compare(file, document);
-        guardFile(profile, file, comparison, run);
+        guardFile(profile, document.path, comparison, run);
         if (!comparison.local.same) await staging.add(run.directory.locate(document.path), document.body);
-        return describeFile(file, document, comparison);
+        return { built: describeFile(file, document, comparison), compared: asCompared(file, comparison) };
       });
       guardClock(collection, live);
       signal.throwIfAborted();
       staging.commit();
-      result.files = files;
+
+      const compared = [...files.map((file) => file.compared), ...pruned];
+      result.files = files.map((file) => file.built);
+      result.changes = listChanges(profile, collection, compared);
+      result.previousItems = countPrevious(profile, collection, compared, result.changes);
+    } catch (error) {
+      if (signal.aborted || !(error instanceof UserError)) throw error;
+      const compared = await compareOnly(profile, planned, live, run).catch(() => []);
+      throw withItemsStillLive(error, listChanges(profile, collection, [...compared, ...pruned]));
     } finally {
       staging.discard();
     }
-    result.previousItems = live.items;
     run.cache?.remember(profile, rows, result.files, run);
   }
-
   note([...checkFileSizes(result.files), ...checkEmptied(profile, totals.items, result.previousItems, run)]);
   Object.assign(result, { profile, items: totals.items, held: totals.held });
+}
+
+/** For a feed that a guard has stopped, to learn what its live files still show. */
+function compareOnly(
+  { name, formats }: Profile,
+  planned: readonly PlannedFile[],
+  live: LiveFeed,
+  { paths, signal }: Run,
+): Promise<ComparedFile[]> {
+  return mapFiles(
+    planned.filter(({ format }) => format === formats[0]),
+    async (file) => {
+      const comparison = await live.compare(file, await render(file, signal));
+      const isOwn = (paths.ownerOf(comparison.live?.marker)?.name ?? name) === name;
+      return asCompared(file, isOwn ? comparison : {});
+    },
+  );
 }

@@ -3,7 +3,7 @@ import { feedPath } from '../config/profile/feed-paths.ts';
 import type { Profile } from '../config/profile/profile.ts';
 import type { Settings } from '../config/settings.ts';
 import { LIMITS } from '../errors/limits.ts';
-import type { FeedModel, ParsedItem } from '../formats/feed-model.ts';
+import type { FeedModel } from '../formats/feed-model.ts';
 import { FORMATS, servedTypeOf } from '../formats/formats.ts';
 import type { Collection } from '../items/collector.ts';
 import { fileTooLarge } from '../items/item-buffer.ts';
@@ -33,7 +33,7 @@ export function planFiles(
 ): PlannedFile[] {
   const { name, formats, split, channel, paths, listed, podcast, vocabulary } = profile;
   const elements = fillChannelElements(vocabulary.channel);
-  const profileIdentity = `${new URL(channel.link).hostname.replace(/^www\./, '')}/${paths.stem}`;
+  const profileIdentity = identityOf(profile);
   const plan = (
     format: FormatName,
     items: readonly Item[],
@@ -62,6 +62,16 @@ export function planFiles(
     ),
     ...emptied.map((feed) => plan(feed.format, [], feed)),
   ];
+}
+
+function identityOf({ channel, paths }: Profile): string {
+  return `${new URL(channel.link).hostname.replace(/^www\./, '')}/${paths.stem}`;
+}
+
+/** The ids that these items have in a file of that format. */
+export function idsOf(profile: Profile, format: FormatName, items: readonly Item[]): string[] {
+  const identity = identityOf(profile);
+  return items.map((item) => FORMATS[format].idOf(item, identity));
 }
 
 export function splitPaths({ formats, paths }: Profile, { splitFeeds }: Collection): string[] {
@@ -108,28 +118,21 @@ export async function render({ format, model }: PlannedFile, signal: AbortSignal
 }
 
 export function describeFile(
-  file: PlannedFile,
+  { format, model: { marker, channel, items } }: PlannedFile,
   { mediaType, body }: Document,
   { local, remote }: FileComparison,
 ): BuiltFile {
-  const { marker, channel } = file.model;
+  const entries = items.map((item) => ({
+    title: FORMATS[format].titleOf(item),
+    link: item.link,
+    date: item.date,
+  }));
   return {
     marker,
     mediaType,
     bytes: body.length,
-    summary: summarizeFeed(marker.path, { ...channel, format: file.format, entries: entriesOf(file, false) }),
+    summary: summarizeFeed(marker.path, { ...channel, format, entries }),
     changed: !local.same,
     differsFromBucket: remote?.same === false,
   };
-}
-
-/** The entries as they would be read back from the file. An id can cost a hash, so only some callers ask for them. */
-export function entriesOf({ format: name, model }: PlannedFile, withIds: boolean): ParsedItem[] {
-  const format = FORMATS[name];
-  return model.items.map((item) => ({
-    id: withIds ? format.idOf(item, model) : undefined,
-    title: format.titleOf(item),
-    link: item.link,
-    date: item.date,
-  }));
 }

@@ -1,8 +1,9 @@
 import type { Profile } from '../config/profile/profile.ts';
 import { isWarning } from '../errors/codes.ts';
 import type { Diagnostic } from '../errors/diagnostic.ts';
-import { quote, UserError } from '../errors/user-error.ts';
-import type { ParsedItem } from '../formats/feed-model.ts';
+import { quote, UserError, withDetails } from '../errors/user-error.ts';
+import type { FeedDiff } from '../formats/diff.ts';
+import { newest, type ParsedItem } from '../formats/feed-model.ts';
 import { detectFormat } from '../formats/formats.ts';
 import { readMarker } from '../formats/ownership-marker.ts';
 import { isoTime } from '../formats/time.ts';
@@ -11,8 +12,9 @@ import type { Comparison, Store } from '../output/store.ts';
 import { decode } from '../text/decode.ts';
 import { count } from '../text/numbers.ts';
 import type { Run } from './context.ts';
-import { entriesOf, type PlannedFile } from './files.ts';
+import { idsOf } from './files.ts';
 import type { EmptiedFeed, FileComparison, LiveFeed } from './live.ts';
+import type { Changes } from './report-types.ts';
 
 // Every reason to keep a live feed instead of replacing it. Each guard throws.
 
@@ -31,11 +33,20 @@ export function reviewError({ origins, review }: Profile): UserError {
 }
 
 export function guardTotals(
-  { origins, minItems = 0 }: Profile,
-  { items }: Totals,
+  { origins, query, minItems = 0 }: Profile,
+  { items, unusable, diagnostics: causes }: Totals,
   diagnostics: readonly Diagnostic[],
   strict = false,
 ): void {
+  if (unusable) {
+    throw new UserError('No row of the query can be an item.', {
+      location: query.location,
+      hint: [
+        ...causes.filter(isWarning).map(({ message }) => message),
+        'Fix the query, or the templates under item.',
+      ].join('\n'),
+    });
+  }
   if (items < minItems) {
     const message = `The feed has ${count(items, 'item')}, and minItems asks for ${minItems}.`;
     throw origins.error('minItems', message, 'Check the query and its data, or lower minItems.');
@@ -50,15 +61,17 @@ export function guardTotals(
 
 /** A split column that has become NULL leaves the combined feed full, so `minItems` alone would miss it. */
 export function guardSplit(
-  { origins, minItems = 0 }: Profile,
-  { splitFeeds }: Collection,
+  profile: Profile,
+  { items, splitFeeds }: Collection,
   emptied: readonly EmptiedFeed[],
 ): void {
-  if (minItems === 0 || splitFeeds.some(({ buffer }) => buffer.items.length > 0)) return;
-  if (!emptied.some(({ items }) => items > 0)) return;
+  const { origins, formats, minItems = 0 } = profile;
+  if (minItems === 0 || splitFeeds.length > 0) return;
+  const wereSplit = new Set(emptied.flatMap(({ entries }) => entries.map(({ id }) => id)));
+  if (!formats.some((format) => idsOf(profile, format, items).some((id) => wereSplit.has(id)))) return;
   throw origins.error(
     'split',
-    'No item has a value in the split column, so all of its live feeds would be emptied, which minItems forbids.',
+    'The items have lost their values in the split column, so all of its live feeds would be emptied, which minItems forbids.',
     'Check the column and its data, or set "minItems: 0".',
   );
 }
@@ -75,15 +88,14 @@ export function guardClock({ items }: Collection, live: LiveFeed): void {
 
 export function guardFile(
   profile: Profile,
-  file: PlannedFile,
+  path: string,
   { local, remote, live }: FileComparison,
   run: Run,
 ): void {
-  const { path } = file.model.marker;
   run.paths.claim(profile, path, live?.marker);
   guardForeignFile(run.directory, path, local);
   if (run.bucket && remote) guardForeignFile(run.bucket, path, remote);
-  if (live?.entries && !run.options.allowNewGuids) guardGuids(live.name, live.entries, entriesOf(file, true));
+  if (live && !run.options.allowNewGuids) guardGuids(live.name, live.diff);
 }
 
 /** Writing a feed must not destroy something else, such as a site's own manifest.json. */
@@ -100,32 +112,31 @@ function guardForeignFile(store: Store, path: string, { same, previous }: Compar
   );
 }
 
-const MIN_CHANGED_ITEMS = 5;
-const MIN_DIFFERENT_VALUES = 5;
-const HOUR_MS = 3_600_000;
+const MIN_RETURNING_ITEMS = 5;
 /** A daily feed that repeats its titles moves by 24 hours, or by 23 when daylight saving time starts. */
-const MAX_ZONE_OFFSET_MS = 22 * HOUR_MS;
-
-/** A live item that has gone, and the new item that looks like it. */
-type Match = [was: ParsedItem, now: ParsedItem];
+const MAX_ZONE_OFFSET_MS = 22 * 3_600_000;
 
 /** Throws for a feed in which most live items return under new guids: subscribers would see them all again. */
-export function guardGuids(file: string, live: readonly ParsedItem[], next: readonly ParsedItem[]): void {
-  const [gone, added] = [withoutIdsOf(next, live), withoutIdsOf(live, next)];
+export function guardGuids(file: string, { previousItems, gone, added }: FeedDiff): void {
   const isMost = ({ length }: readonly unknown[]): boolean =>
-    length >= MIN_CHANGED_ITEMS && length * 2 > live.length;
+    length >= MIN_RETURNING_ITEMS && length * 2 > previousItems;
   if (!isMost(gone)) return;
 
-  let matches = match(gone, added, ({ title = '', date }) =>
-    title || date !== undefined ? `${date ?? ''} ${title}` : '',
-  );
-  if (!isMost(matches)) {
-    matches = match(gone, added, ({ title = '' }) => title);
-    if (!isMost(matches) || !movedByTimeZone(matches)) return;
-  }
+  const byDate = ({ title = '', date }: ParsedItem): string =>
+    title || date !== undefined ? `${date ?? ''} ${title}` : '';
+  // If `timezone` changed too, the dates have moved, but the guids still hold the rows' ids.
+  const byId = ({ title, id = '' }: ParsedItem): string => (title ? `${id.replace(/\D/g, '')} ${title}` : '');
+  const latest = newest(gone.map(({ date }) => date)) ?? -Infinity;
+  const isNotNews = ([was, now]: Match): boolean => {
+    const shift = (now.date ?? 0) - (was.date ?? 0);
+    const isUpdated = now.updated !== undefined && now.updated - shift > (was.updated ?? latest);
+    return !isUpdated && Math.abs(shift) <= MAX_ZONE_OFFSET_MS;
+  };
+  const matches = [byDate, byId].map((keyOf) => match(gone, added, keyOf).filter(isNotNews)).find(isMost);
+  if (!matches) return;
   const [was, now] = matches[0] ?? [];
   throw new UserError(
-    `${matches.length} of the ${live.length} items in ${file} would come back under new guids, so every subscriber would see them again.`,
+    `${matches.length} of the ${previousItems} items in ${file} would come back under new guids, so every subscriber would see them again.`,
     {
       hint: [
         `Old guid: ${quote(was?.id ?? '', 500)}`,
@@ -136,10 +147,8 @@ export function guardGuids(file: string, live: readonly ParsedItem[], next: read
   );
 }
 
-function withoutIdsOf(others: readonly ParsedItem[], items: readonly ParsedItem[]): ParsedItem[] {
-  const ids = new Set(others.map(({ id }) => id));
-  return items.filter(({ id }) => id !== undefined && !ids.has(id));
-}
+/** A live item that has gone, and the new item that looks like it. */
+type Match = [was: ParsedItem, now: ParsedItem];
 
 /** Pairs the items that have the same key, in order. An empty key matches nothing. */
 function match(gone: ParsedItem[], added: ParsedItem[], keyOf: (item: ParsedItem) => string): Match[] {
@@ -156,26 +165,18 @@ function match(gone: ParsedItem[], added: ParsedItem[], keyOf: (item: ParsedItem
   });
 }
 
-/** A weather or price feed also keeps its titles under new guids, but its items share a title or a date, or move by days. */
-function movedByTimeZone(matches: readonly Match[]): boolean {
-  const dated = matches.filter(([was, now]) => was.date !== undefined || now.date !== undefined);
-  const variety = (field: 'title' | 'date'): number => new Set(dated.map(([was]) => was[field])).size;
-  if (Math.min(variety('title'), variety('date')) < MIN_DIFFERENT_VALUES) return false;
-  // Feeds have no fractions of a second.
-  const seconds = ({ date = NaN }: ParsedItem): number => Math.floor(date / 1000);
-  const offsets = [...new Set(dated.map(([was, now]) => (seconds(now) - seconds(was)) * 1000))];
-  // A forecast that is issued again moves forward, and only the numbers in its guids change.
-  const formOf = ({ id = '' }: ParsedItem): string => id.replace(/\d+/g, '0');
-  if (offsets.every((offset) => offset > 0) && dated.every(([was, now]) => formOf(was) === formOf(now))) {
-    return false;
-  }
-  const isZoneSized = (offset: number): boolean =>
-    offset % (HOUR_MS / 4) === 0 && Math.abs(offset) <= MAX_ZONE_OFFSET_MS;
-  const [first = NaN, second] = offsets;
-  // Daylight saving time gives one zone two offsets.
-  return (
-    offsets.length <= 2 &&
-    offsets.every(isZoneSized) &&
-    (second === undefined || Math.abs(first - second) === HOUR_MS)
-  );
+/** A feed that is kept also keeps the posts that were withdrawn, so the error names them. */
+export function withItemsStillLive(error: UserError, { added, removed, counts }: Changes): UserError {
+  // An item that would only get a new guid is not withdrawn.
+  const returning = new Set(added.map(({ title }) => title));
+  const stale = removed.filter(({ title }) => title === undefined || !returning.has(title));
+  if (stale.length === 0) return error;
+  const total = counts.removed - removed.length + stale.length;
+  const lines = [
+    error.details.hint,
+    `The live feed still shows ${count(total, 'item')} that this build would remove:`,
+    ...stale.slice(0, 10).map(({ title, guid }) => `- ${quote(title ?? guid)}`),
+    total > 10 && `- and ${total - 10} more`,
+  ];
+  return withDetails(error, { hint: lines.filter(Boolean).join('\n') });
 }

@@ -31,15 +31,19 @@ export class OutputPaths {
     return this.#writers.get(foldPath(path)) ?? new Set();
   }
 
+  /** The profile that wrote a file, if it still would. One that cannot be read keeps its files. */
+  ownerOf(marker: OwnershipMarker | undefined): ProfileEntry | undefined {
+    const entry = this.#entries.get(marker?.profile ?? '');
+    return marker && entry?.profile && !stillProduces(entry.profile, marker) ? undefined : entry;
+  }
+
   /** `live` is the marker of the file that is there now. */
   claim(profile: Profile, path: string, live: OwnershipMarker | undefined): void {
-    const owner = this.#entries.get(live?.profile ?? '');
-    if (owner?.name !== profile.name) {
-      const isStillOwned = live && owner && (!owner.profile || stillProduces(owner.profile, live));
+    if (live?.profile !== profile.name) {
       const other = this.#namesFor(path)
         .flatMap((each) => [...this.writersOf(each)])
         .find((name) => name !== profile.name);
-      const conflicting = isStillOwned ? owner : this.#entries.get(other ?? '');
+      const conflicting = this.ownerOf(live) ?? this.#entries.get(other ?? '');
       if (conflicting) {
         const message = `This profile and ${displayPath(conflicting.path)} both write ${path} (ignoring letter case).`;
         throw profile.origins.error('file', message, 'Rename one of them, or give it another file.');

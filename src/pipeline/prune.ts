@@ -1,7 +1,8 @@
 import pLimit from 'p-limit';
+import { INDEX_PATH, OPML_PATH, STYLESHEET_PATH } from '../config/profile/feed-paths.ts';
 import { type Diagnostic, diagnostic } from '../errors/diagnostic.ts';
 import type { OwnershipMarker } from '../formats/ownership-marker.ts';
-import type { Store } from '../output/store.ts';
+import { mayBeOurs, type Store } from '../output/store.ts';
 import { answeredStatus } from '../publish/s3-error.ts';
 import { compareText } from '../text/names.ts';
 import { count } from '../text/numbers.ts';
@@ -15,6 +16,7 @@ async function findObsolete(
   store: Store,
   feeds: readonly FeedResult[],
   { project: { entries, settings }, paths, options }: Run,
+  candidates = otherPaths(store, feeds),
 ): Promise<OwnershipMarker[]> {
   const hasNames = Boolean(options.names?.length);
   const built = new Set(feeds.filter(succeeded).map(({ name }) => name));
@@ -28,25 +30,37 @@ async function findObsolete(
   }
 
   // An object that the service fails to read is kept, and a later run looks again.
-  const markers = await store.markers(
-    otherPaths(store, feeds),
-    (error) => answeredStatus(error) !== undefined,
-  );
+  const markers = await store.markers(candidates, (error) => answeredStatus(error) !== undefined);
   return markers.filter(isObsolete).sort((a, b) => compareText(a.path, b.path));
 }
 
+/** A site may have thousands of other files, so a build reads only this many that it has not seen before. */
+const MAX_UNKNOWN_READS = 20;
+
+/** The notice of files that were left behind. It never fails a run. */
 export async function findOrphans(
   store: Store,
   feeds: readonly FeedResult[],
   run: Run,
 ): Promise<Diagnostic[]> {
-  const orphans = (await findObsolete(store, feeds, run)).filter(({ profile }) => profile !== undefined);
+  const { check, prune } = run.options;
+  if (prune || (run.options.names?.length && !check)) return [];
+  const others = otherPaths(store, feeds).filter(
+    (path) => run.paths.writersOf(path).size === 0 && !sitePaths(run.project.settings).includes(path),
+  );
+  const isLikely = (path: string): boolean =>
+    /\.(rss|atom)$/.test(path) ||
+    [INDEX_PATH, OPML_PATH, STYLESHEET_PATH].includes(path) ||
+    store.isKnown(path);
+  const unlikely = others.filter((path) => !isLikely(path) && mayBeOurs(path) && !/\.html?$/i.test(path));
+  const candidates = check ? others : [...others.filter(isLikely), ...unlikely.slice(0, MAX_UNKNOWN_READS)];
+  const orphans = await findObsolete(store, feeds, run, candidates).catch(() => []);
   if (orphans.length === 0) return [];
   const names = orphans
     .slice(0, 5)
     .map(({ path }) => store.describe(path))
     .join(', ');
-  const message = `No profile produces ${count(orphans.length, 'feed file')} any more, so subscribers get stale items: ${names}${orphans.length > 5 ? ', …' : ''}. Restore the profile, or build with --prune.`;
+  const message = `rssgen no longer updates ${count(orphans.length, 'file')} that it wrote, so withdrawn items stay public there: ${names}${orphans.length > 5 ? ', …' : ''}. Run with --prune, or restore the profile or setting.`;
   return [diagnostic('orphan', message)];
 }
 

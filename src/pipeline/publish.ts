@@ -43,7 +43,10 @@ export async function uploadFeeds(
   });
   return {
     paths: paths.sort(compareText),
-    feeds: feeds.map((feed) => ({ ...feed, errors: failures.get(feed) ?? feed.errors })),
+    feeds: feeds.map((feed) => {
+      const errors = failures.get(feed);
+      return errors ? { ...feed, errors, changes: undefined } : feed;
+    }),
   };
 }
 

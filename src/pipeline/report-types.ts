@@ -23,7 +23,7 @@ export interface Report {
 
 export interface FeedReport {
   name: string;
-  /** `checked` when nothing is written: under `check` and `publish --dry-run`. */
+  /** `checked` when nothing is written: under `check` and `--dry-run`. */
   status: 'written' | 'unchanged' | 'failed' | 'checked';
   items: number;
   /** How many items the live feed had before this run, or `null` if there was none. */
@@ -32,6 +32,8 @@ export interface FeedReport {
   durationMs: number;
   /** The number of rows held back for their future date, if there are any. */
   held?: number;
+  /** What subscribers see change or, if nothing is written, would see. */
+  changes?: Changes;
   /** Paths inside the output directory. */
   files: string[];
   warnings: Warning[];
@@ -43,6 +45,23 @@ export interface FeedReport {
   unused?: string[];
   /** Under `check`: the first items. */
   preview?: PreviewItem[];
+}
+
+/** Each list has at most 50 entries. */
+export interface Changes {
+  added: ChangedItem[];
+  changed: ChangedItem[];
+  /** The items that were withdrawn. */
+  removed: ChangedItem[];
+  /** `dropped` are the items that newer ones pushed past the feed's limit. */
+  counts: { added: number; changed: number; removed: number; dropped: number };
+}
+
+export interface ChangedItem {
+  guid: string;
+  title?: string;
+  /** In `changed`: the fields that differ. */
+  fields?: string[];
 }
 
 export interface PreviewItem {

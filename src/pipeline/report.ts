@@ -7,6 +7,7 @@ import { describeError } from '../errors/user-error.ts';
 import { isoTime } from '../formats/time.ts';
 import type { Collection } from '../items/collector.ts';
 import type { Item } from '../items/item.ts';
+import { noChanges } from './changes.ts';
 import { type FeedResult, type RunOptions, type RunPlan, type RunResult, succeeded } from './context.ts';
 import type { FeedReport, PreviewItem, Report } from './report-types.ts';
 
@@ -50,11 +51,23 @@ function describeErrors(errors: readonly unknown[], { verbose }: RunOptions): st
 }
 
 function reportFeed(
-  { name, items, previousItems, held, files, diagnostics, inspection, durationMs, errors }: FeedResult,
+  {
+    name,
+    items,
+    previousItems,
+    changes,
+    held,
+    files,
+    diagnostics,
+    inspection,
+    durationMs,
+    errors,
+  }: FeedResult,
   { options, isDryRun }: RunPlan,
 ): FeedReport {
   const common = {
     previousItems: previousItems ?? null,
+    changes: changes ?? noChanges(),
     durationMs,
     ...classify(diagnostics),
     ...inspection,

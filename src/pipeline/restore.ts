@@ -4,7 +4,7 @@ import pLimit from 'p-limit';
 import { FORMAT_NAMES } from '../config/names.ts';
 import { feedPath, INDEX_PATH, isSafePath, OPML_PATH, stemOf } from '../config/profile/feed-paths.ts';
 import { fixedPaths } from '../config/profile/profile.ts';
-import type { ProfileEntry, Project } from '../config/project.ts';
+import type { ProfileEntry } from '../config/project.ts';
 import { readTextFile } from '../config/text-file.ts';
 import { ignoringErrors } from '../errors/file-error.ts';
 import { LIMITS } from '../errors/limits.ts';
@@ -19,6 +19,7 @@ import { fileUrl } from '../site/listing.ts';
 import { decode } from '../text/decode.ts';
 import { count } from '../text/numbers.ts';
 import { settle } from './concurrency.ts';
+import type { RunPlan } from './context.ts';
 
 const CONCURRENT_DOWNLOADS = 8;
 
@@ -26,10 +27,14 @@ const CONCURRENT_DOWNLOADS = 8;
 type Wanted = Map<string, (marker: OwnershipMarker | undefined) => boolean>;
 
 /**
- * Downloads the live feeds that the output directory lacks: all of them, or none.
+ * Downloads the live feeds that the output directory lacks: all of them, or none. A dry run returns them instead.
  * Every error is `NotStarted`, so that a CI job does not deploy a directory with feeds missing.
  */
-export async function restoreLiveFeeds({ settings, entries }: Project, signal: AbortSignal): Promise<void> {
+export async function restoreLiveFeeds(
+  { project: { settings, entries }, isDryRun }: RunPlan,
+  signal: AbortSignal,
+): Promise<Map<string, Buffer>> {
+  const unwritten = new Map<string, Buffer>();
   const { baseUrl = '', outDirectory } = settings;
   const staging = new Staging();
   const limit = pLimit(CONCURRENT_DOWNLOADS);
@@ -44,8 +49,11 @@ export async function restoreLiveFeeds({ settings, entries }: Project, signal: A
       // Some hosts answer every unknown path with one page.
       const isFallback = !body || !detectFormat(decode(body).text) || isMarkedElsewhere(body, path);
       if (isFallback || !belongs(readMarker(body, path))) return;
-      staged.push(file);
-      await staging.add(file, body);
+      if (isDryRun) unwritten.set(path, body);
+      else {
+        staged.push(file);
+        await staging.add(file, body);
+      }
     } catch (error) {
       hasFailed = true;
       throw error;
@@ -57,6 +65,7 @@ export async function restoreLiveFeeds({ settings, entries }: Project, signal: A
     const wanted = wantedPaths(entries, needsList ? await readLiveList(baseUrl, signal) : new Set());
     await settle([...wanted].map(([path, belongs]) => limit(restore, path, belongs)));
     staging.commit();
+    return unwritten;
   } catch (error) {
     staging.discard();
     for (const file of staged) removeEmptyDirectories(dirname(file), outDirectory);

@@ -1,13 +1,20 @@
 import type { Profile } from '../config/profile/profile.ts';
 import { locationInQuery } from '../config/profile/query.ts';
 import { type Batch, QueryError, SetupError } from '../database/session.ts';
-import { withLocation } from '../errors/user-error.ts';
+import { LIMITS } from '../errors/limits.ts';
+import { UserError, withLocation } from '../errors/user-error.ts';
 import { type Collection, Collector } from '../items/collector.ts';
+import { formatSize } from '../text/numbers.ts';
 import type { CachedFeed } from './cache.ts';
 import { type Slot, yieldToEventLoop } from './concurrency.ts';
 import type { Run } from './context.ts';
 import type { LiveFeed } from './live.ts';
 import { RowBuffer, type RowFingerprint } from './row-buffer.ts';
+
+import { getHeapStatistics } from 'node:v8';
+
+/** What one feed's items may take. Running out of heap would end the process, and all other feeds with it. */
+const MAX_MEMORY = getHeapStatistics().heap_size_limit * 0.7;
 
 export type Rows = { kind: 'cached'; entry: CachedFeed } | FreshRows;
 
@@ -36,11 +43,12 @@ export async function readRows(profile: Profile, live: LiveFeed, run: Run, slot:
 /** An error gets the location in the profile that caused it. */
 async function* runQuery(
   profile: Profile,
-  { databases, signal }: Run,
+  { databases, options, signal }: Run,
   slot: Slot,
 ): AsyncGenerator<Batch, void> {
   const { source, query, timeout, timezone, split, limit, origins } = profile;
-  const expectedRows = split ? undefined : limit;
+  // `check` asks for one more row, to see whether it is tied with the last.
+  const expectedRows = split || limit === undefined ? undefined : limit + Number(options.check ?? false);
   const discardsRows = split !== undefined && limit !== undefined;
   try {
     slot.waiting();
@@ -75,7 +83,14 @@ async function collect(
   for await (const { columns, rows } of batches) {
     collector.add(columns, rows);
     if (collector.isFull) break;
+    if (collector.memory > MAX_MEMORY) throw outOfMemory();
     await yieldToEventLoop(signal);
   }
   return collector.finish();
+}
+
+function outOfMemory(): UserError {
+  return new UserError('The feed’s items do not fit in the memory that Node may use.', {
+    hint: `Set limit in the profile, or raise --max-old-space-size in NODE_OPTIONS. One file has a limit of ${formatSize(LIMITS.fileBytes)}.`,
+  });
 }

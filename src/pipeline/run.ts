@@ -9,7 +9,7 @@ import type { Store } from '../output/store.ts';
 import type { Bucket } from '../publish/bucket.ts';
 import { sendHeartbeat } from '../publish/heartbeat.ts';
 import { resolveTarget } from '../publish/target.ts';
-import { type BuildCache, loadCache, saveCache } from './cache.ts';
+import { type BuildCache, loadCache, removeCache, saveCache } from './cache.ts';
 import {
   emptyResult,
   type FeedResult,
@@ -57,6 +57,7 @@ export async function buildOnce(options: RunOptions): Promise<Report> {
     const cache = options.cache === false || plan.isDryRun ? undefined : loadCache(settings);
     report = assembleReport(await runPlan(plan, databases, cache), plan);
     if (cache) saveCache(settings, cache);
+    else if (!plan.isDryRun) removeCache(settings);
   } catch (error) {
     report = startupFailure(error, options.verbose);
   }
@@ -96,9 +97,9 @@ export async function runPlan(plan: RunPlan, databases: Databases, cache?: Build
   try {
     if (!plan.isDryRun) {
       unlock = await lockOutput(outDirectory, { signal, timeout, onWait: options.onWait, onLost: abort });
-      if (options.restore) await restoreLiveFeeds(project, signal);
     }
-    const directory = new OutputDirectory(outDirectory, feedDirectories(project.entries));
+    const unwritten = options.restore ? await restoreLiveFeeds(plan, signal) : undefined;
+    const directory = new OutputDirectory(outDirectory, feedDirectories(project.entries), unwritten);
     // An unreachable bucket fails the run, but the directory is still built.
     const errors: unknown[] = [];
     bucket = await openBucket(plan, signal).catch((error: unknown) => void errors.push(error));
@@ -135,11 +136,7 @@ async function runStages(run: Run): Promise<RunResult> {
   }));
   const local = await finishStore(directory, built, run);
   const remote = bucket && (await finishStore(bucket, feeds, run));
-  const orphans = await runStage(signal, async () => ({
-    diagnostics: options.check ? await findOrphans(directory, feeds, run) : [],
-  }));
-
-  const stages = [orphans, ...Object.values(local), ...Object.values(remote ?? {}), await pinging];
+  const stages = [...Object.values(local), ...Object.values(remote ?? {}), await pinging];
   return {
     feeds,
     errors: stages.flatMap((stage) => stage.errors),
@@ -158,7 +155,9 @@ async function finishStore(
 ): Promise<Record<'site' | 'pruning', StageResult>> {
   const site = await runStage(run.signal, () => writeSite(store, feeds, run));
   const pruning = await runStage(run.signal, async () =>
-    run.options.prune && site.errors.length === 0 ? prune(store, feeds, run) : {},
+    run.options.prune && site.errors.length === 0
+      ? prune(store, feeds, run)
+      : { diagnostics: await findOrphans(store, feeds, run) },
   );
   return { site, pruning };
 }

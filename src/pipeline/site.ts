@@ -38,15 +38,23 @@ export async function writeSite(
   feeds: readonly FeedResult[],
   { project: { settings, entries }, signal }: Run,
 ): Promise<Partial<StageResult>> {
-  for (const file of feeds.filter(succeeded).flatMap(({ files }) => files))
-    {store.remember(file.marker.path, file);}
+  for (const file of feeds.filter(succeeded).flatMap(({ files }) => files)) {
+    store.remember(file.marker.path, file);
+  }
   const { index, baseUrl } = settings;
-  const listings = index ? await gatherListings(store, feeds, entries, signal) : [];
+  const files = index ? await gatherFiles(store, feeds, entries, signal) : new Map<string, ListedFile[]>();
+  const listings = entries.flatMap((entry) => listingOf(entry, files.get(entry.name) ?? []) ?? []);
   // A first run in which everything failed leaves nothing behind.
   const hasFeeds = listings.length > 0 || feeds.some(({ profile }) => profile);
   if (!hasFeeds && (index ? !store.paths.includes(INDEX_PATH) : store.paths.length === 0)) return {};
 
-  const site = { title: '', ...index, baseUrl, listings };
+  const emptyFeeds = [...files.values()]
+    .flat()
+    .flatMap(({ marker, summary }) =>
+      marker.listed && marker.section && summary.items === 0 ? marker.path : [],
+    )
+    .sort(compareText);
+  const site = { title: '', ...index, baseUrl, listings, emptyFeeds };
   const paths: string[] = [];
   const diagnostics: Diagnostic[] = [];
   try {
@@ -81,13 +89,13 @@ export function otherPaths(store: Store, feeds: readonly FeedResult[]): string[]
   return store.paths.filter((path) => !built.has(path));
 }
 
-/** What the home page lists. A feed that failed, or was not named, is read back from its live files. */
-async function gatherListings(
+/** Each profile's files. A feed that failed, or was not named, is read back from its live files. */
+async function gatherFiles(
   store: Store,
   feeds: readonly FeedResult[],
   entries: readonly ProfileEntry[],
   signal: AbortSignal,
-): Promise<Listing[]> {
+): Promise<Map<string, ListedFile[]>> {
   const files = new Map<string, ListedFile[]>(feeds.filter(succeeded).map((feed) => [feed.name, feed.files]));
   const unbuilt = new Map(entries.filter(({ name }) => !files.has(name)).map((entry) => [entry.name, entry]));
   const isListed = ({ listed, profile = '' }: OwnershipMarker): boolean =>
@@ -107,7 +115,7 @@ async function gatherListings(
     files.set(marker.profile, kept);
     kept.push({ marker, summary });
   });
-  return entries.flatMap((entry) => listingOf(entry, files.get(entry.name) ?? []) ?? []);
+  return files;
 }
 
 function listingOf({ name, profile }: ProfileEntry, files: ListedFile[]): Listing | undefined {

@@ -6,10 +6,11 @@ import { escapeAttribute, escapeText } from '../text/escape.ts';
 import { count } from '../text/numbers.ts';
 import { webUrl } from '../text/url.ts';
 import { HOME_PAGE_STYLE } from './home-page-style.ts';
+import { emptyFeedsTag } from './listed-paths.ts';
 import { type FeedSummary, fileUrl, type FormatVariants, type Listing, type Site } from './listing.ts';
 
 /** The feeds' home page: one file, with no script and nothing to fetch. */
-export function renderHomePage({ title, description, baseUrl, listings }: Site): string {
+export function renderHomePage({ title, description, baseUrl, listings, emptyFeeds }: Site): string {
   const opml =
     baseUrl === undefined ? '' : ` To follow them all, import <a href="${OPML_PATH}">this OPML list</a>.`;
   return lines(
@@ -22,6 +23,7 @@ export function renderHomePage({ title, description, baseUrl, listings }: Site):
     `<title>${escapeText(title)}</title>`,
     '<link rel="icon" href="data:,">',
     listings.flatMap(({ own = [] }) => own.map((feed) => discoveryLink(feed, baseUrl))).join('\n'),
+    emptyFeedsTag(emptyFeeds),
     `<style>${HOME_PAGE_STYLE}</style>`,
     '</head>',
     '<body>',

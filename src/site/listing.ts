@@ -34,6 +34,8 @@ export interface Site {
   description?: string;
   baseUrl?: string;
   listings: Listing[];
+  /** The paths of the split feeds that have no items, which are not shown. */
+  emptyFeeds: string[];
 }
 
 export function summarizeFeed(

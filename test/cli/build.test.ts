@@ -30,6 +30,12 @@ test('build writes a feed, and then leaves it untouched', async () => {
         items: 2,
         previousItems: 2,
         durationMs: expect.any(Number),
+        changes: {
+          added: [],
+          changed: [],
+          removed: [],
+          counts: { added: 0, changed: 0, removed: 0, dropped: 0 },
+        },
         notices: [],
         files: ['news.rss'],
         warnings: [],

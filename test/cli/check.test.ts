@@ -18,7 +18,7 @@ test('check prints notices, build does not, and neither fails under --strict', a
   const { status, stderr } = await project.run(['check', '--strict']);
   expect([status, stderr.match(/(?<=\[)[a-z-]+(?=\])/g)]).toEqual([0, ['large-feed', 'no-rows', 'orphan']]);
   expect(await project.run(['check', '--quiet'])).toMatchObject({ stdout: '', stderr: '' });
-  expect(await project.run(['build', '--strict'])).toMatchObject({ status: 0, stderr: '' });
+  expect(await project.run(['build', '--strict', '--prune'])).toMatchObject({ status: 0, stderr: '' });
 });
 
 test('review blocks the build and keeps the live feed, and check shows the preview too', async () => {

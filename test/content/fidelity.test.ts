@@ -1,5 +1,5 @@
 import { processHtml } from '../../src/content/html/sanitize.ts';
-import { feedOf, userErrorOf } from '../support/in-process.ts';
+import { feedOf } from '../support/in-process.ts';
 
 const BASE = 'https://example.org/';
 const process = (source, sanitize = true) =>
@@ -125,8 +125,25 @@ test('contentBaseUrl replaces the item’s link as the base', async () => {
 });
 
 test.each([
-  ['markdown', 'a'.repeat(1_100_000), /row 1, column content.*Markdown is over the limit of 1 MB/],
-  ['html', '<br>'.repeat(210_000), /row 1, column content.*over the limit of 200,000 elements/],
-])('a huge %s value fails its feed', async (markup, source, message) => {
-  expect(await userErrorOf(() => contentOf(source, markup))).toMatch(message);
+  ['markdown', '1 MB', 'a'.repeat(1_100_000)],
+  ['html', '200,000 elements', '<br>'.repeat(210_000)],
+  ['html', '512 levels', '<table><td>x'.repeat(300)],
+])('%s over the limit of %s costs only its field', async (markup, limit, content) => {
+  const { item, warnings } = await feedOf([{ id: 1, title: 'Kept', content }], {
+    markup: { content: markup },
+  });
+  expect(item.textOf('title')).toBe('Kept');
+  expect(warnings).toEqual([{ code: 'too-large', message: expect.stringContaining(`limit of ${limit}`) }]);
+});
+
+test('a pasted image does not count toward the Markdown limit', async () => {
+  const image = `data:image/png;base64,${'QUJD'.repeat(300_000)}`;
+  expect(await contentOf(`![shot](${image})`, 'markdown')).toContain(image);
+});
+
+test('10,000 footnotes are all rendered', async () => {
+  const source = Array.from({ length: 10_000 }, (_, at) => `See[^${at}]\n\n[^${at}]: Note ${at}\n`).join(
+    '\n',
+  );
+  expect((await contentOf(source, 'markdown')).match(/Note \d+/g)).toHaveLength(10_000);
 });

@@ -40,6 +40,7 @@ describeOn(TEST_ENGINES, (engine) => {
     test.each([
       ['1 GB', () => check(`1 as id, 'x' as title, ${text(1_000_000)} as unused`, ENDLESS)],
       ['256 MB', () => check(`id, ${text(1_000_000)} as title`, ENDLESS, { heap: 400 })],
+      ['256 MB', () => check(`id, '’' || ${text(120_000)} as summary`, 4000, { heap: 512 })],
     ])('the limit of %s', async (limit, run) => {
       expect((await run()).error).toContain(`limit of ${limit}`);
     });

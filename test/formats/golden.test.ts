@@ -118,6 +118,7 @@ test('the home page and the OPML file', async () => {
     title: 'Allotment <Notes>',
     description: 'All of our feeds',
     baseUrl: 'https://example.org/feeds/',
+    emptyFeeds: [],
     listings: [{ title: BLOG.title, own: formatsOf('news'), splitFeeds: [formatsOf('news/soil')] }],
   };
   expectGolden('index.html', renderHomePage(site));

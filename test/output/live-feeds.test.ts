@@ -20,48 +20,43 @@ describe('the guard against new guids', () => {
     },
   );
 
-  const entries = (count, changed = 0, date = 1) =>
-    Array.from({ length: count }, (_, at) => ({
-      id: `${at < changed ? 'new' : 'old'}${at}`,
-      title: `t${at}`,
-      date,
-    }));
-
-  test.each([
-    ['four of four', entries(4), entries(4, 4), false],
-    ['five of five', entries(5), entries(5, 5), true],
-    ['five of ten', entries(10), entries(10, 5), false],
-    ['six of ten', entries(10), entries(10, 6), true],
-    ['the same titles on another day', entries(10), entries(10, 10, 2), false],
-  ])('judges %s', (_, before, after, isRefused) => {
-    const guard = expect(() => guardGuids('news.rss', before, after));
-    (isRefused ? guard : guard.not).toThrow('new guids');
-  });
-
   const HOUR = 3_600_000;
-  const dated = (prefix, dateOf) =>
-    Array.from({ length: 8 }, (_, at) => ({ id: prefix + at, title: `t${at}`, date: dateOf(at) }));
-  const daily = (at) => at * 24 * HOUR;
+  const DAY = 24 * HOUR;
+  const post = (at) => ({ id: `/old/${at}`, title: `t${at}`, date: at * DAY });
+  const moved = (hours) => (at) => ({ ...post(at), id: `/new/${at}`, date: at * DAY + hours * HOUR });
+  const edition = (hour) => (at) => ({ id: `run${hour}-${at}`, title: `t${at}`, date: (hour + at) * HOUR });
+  const incident = (updated) => (at) => ({ ...post(at), id: `${at}-${updated}`, updated: updated * DAY });
 
-  test('passes a forecast that is issued again, and readings that share a title', () => {
-    const [before, after] = [dated('run7-', (at) => at * HOUR), dated('run8-', (at) => (at + 8) * HOUR)];
-    expect(() => guardGuids('news.rss', before, after)).not.toThrow();
-    const readings = (items) =>
-      items.map((item) => ({ ...item, title: 'Now', id: item.id.replace('run8', 'x') }));
-    expect(() => guardGuids('news.rss', readings(before), readings(after))).not.toThrow();
+  function isRefused(before, after, changed = 8, previousItems = changed) {
+    const [gone, added] = [before, after].map((itemAt) =>
+      Array.from({ length: changed }, (_, at) => itemAt(at)),
+    );
+    try {
+      guardGuids('news.rss', { previousItems, gone, added, changed: [] });
+      return false;
+    } catch (error) {
+      return error.message.includes('new guids');
+    }
+  }
+
+  test.each([
+    [4, 4, false],
+    [5, 5, true],
+    [5, 10, false],
+    [6, 10, true],
+  ])('judges %d of %d', (changed, all, expected) => {
+    expect(isRefused(post, moved(0), changed, all)).toBe(expected);
   });
 
   test.each([
-    ['a new time zone', daily, (at) => daily(at) - 9 * HOUR, true],
-    ['a zone with a quarter hour', daily, (at) => daily(at) - 5.75 * HOUR, true],
-    ['a zone with daylight saving time', daily, (at) => daily(at) - (at < 4 ? 1 : 2) * HOUR, true],
-    ['a zone, with milliseconds that the live file lacks', daily, (at) => daily(at) + HOUR + 250, true],
-    ['hourly weather, whose items share a date', () => 0, () => HOUR, false],
-    ['a daily forecast', daily, (at) => daily(at + 1), false],
-    ['prices that change at their own times', daily, (at) => daily(at) + (at + 1) * HOUR, false],
-  ])('judges the same titles with moved dates: %s', (_, before, after, isRefused) => {
-    const guard = expect(() => guardGuids('news.rss', dated('old', before), dated('new', after)));
-    (isRefused ? guard : guard.not).toThrow('8 of the 8 items');
+    ['a zone in the east', post, moved(-5.75), true],
+    ['a zone in the west', post, moved(5), true],
+    ['a feed that gains updated times', post, (at) => ({ ...moved(0)(at), updated: at * DAY + HOUR }), true],
+    ['a daily feed', post, moved(24), false],
+    ['hourly bulletins', edition(8), edition(9), false],
+    ['incidents that were updated', incident(10), incident(11), false],
+  ])('judges %s', (_, before, after, expected) => {
+    expect(isRefused(before, after)).toBe(expected);
   });
 });
 

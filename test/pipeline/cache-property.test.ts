@@ -121,7 +121,10 @@ class Model {
     ]);
     for (const [file, text] of files) if (!this.firstContents.has(file)) this.firstContents.set(file, text);
     // The clock guard's message has the live file's time.
-    return { files, report: JSON.parse(report.replace(/"durationMs":\d+,|written at [^Z]*/g, '')) };
+    return {
+      files,
+      report: JSON.parse(report.replace(/"durationMs":\d+,|written at [^Z]*|\/(fresh|cached)\//g, '')),
+    };
   }
 }
 

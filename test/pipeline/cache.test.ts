@@ -57,7 +57,7 @@ test('a result over the buffer’s size is built whole, and is not cached', asyn
   const project = Project.withNews({
     query: counting(10, "'Item' as title, hex(zeroblob(500000)) as content"),
   }).settings({});
-  expect([(await build(project)).items, project.has(CACHE)]).toEqual([10, false]);
+  expect([(await build(project)).items, project.read(CACHE).includes('fingerprint')]).toEqual([10, false]);
 });
 
 test('a query that grows past the buffer’s size is still built whole', async () => {

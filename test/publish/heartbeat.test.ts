@@ -71,3 +71,9 @@ test('a feed with a slow schedule does not keep a past error of the run alive', 
   project.remove('out/index.html');
   await eventually(() => expect(results().at(-1)).toBe('ok'));
 });
+
+test('a failureUrl that tells Uptime Kuma "up" gets a notice', async () => {
+  const heartbeat = { failureUrl: 'https://example.org/api/push/x?status=up&msg=OK&ping=?status=down' };
+  const { notices } = await Project.withNews().settings({ heartbeat }).build(['check']);
+  expect(notices).toMatchObject([{ code: 'heartbeat-status' }]);
+});

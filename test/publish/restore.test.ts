@@ -53,6 +53,26 @@ test('a topic that lost its rows keeps an empty feed, which the OPML file alone 
   ]).toEqual([2, [], true]);
 });
 
+test('a split feed that was deployed empty is restored too', async () => {
+  const { project, run, deploy } = await hosted({ split: 'title' });
+  await deploy();
+  project.sql('delete from posts where id = 1');
+  await run();
+  renameSync(project.remove('live').path('out'), project.path('live'));
+  await run();
+  expect(project.items('news/first.rss')).toEqual([]);
+});
+
+test('a dry run compares with the live site, and writes nothing', async () => {
+  const { project, deploy } = await hosted();
+  await deploy();
+  const { feed } = await project
+    .sql('delete from posts where id = 1')
+    .build(['build', '--restore', '--dry-run']);
+  expect(feed.news.changes).toMatchObject({ added: [], removed: [{ title: 'First' }] });
+  expect(project.outputs()).toEqual([]);
+});
+
 test('another generator’s feed guards the guids', async () => {
   const { project, run } = await hosted({ query: counting(6) });
   const items = [1, 2, 3, 4, 5, 6].map(

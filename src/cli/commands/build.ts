@@ -9,6 +9,7 @@ export function addBuildCommand(program: Command): void {
     description: 'build every profile, or the named ones',
     examples: [
       'rssgen build',
+      'rssgen build --dry-run',
       'rssgen build news jobs --strict',
       'rssgen build --config /srv/feeds/rssgen.yaml --quiet',
     ],

@@ -1,5 +1,5 @@
 import type { DiagnosticCode } from '../../errors/codes.ts';
-import type { Diagnostic } from '../../errors/diagnostic.ts';
+import { type Diagnostic, diagnostic } from '../../errors/diagnostic.ts';
 import { foldPath } from '../../text/names.ts';
 import { resolveSource, type Source } from '../connection/source.ts';
 import { FORMAT_NAMES, type FormatName, type Markup } from '../names.ts';
@@ -121,6 +121,11 @@ export function loadProfile({ name, path, inputs, diagnostics }: ProfileNotes, s
   };
   checkConsistency(profile, settings);
   diagnostics.push(...checkSessionZone(profile));
+  if (channel.hub !== undefined && baseUrl === undefined) {
+    const message =
+      'WebSub needs a self link beside the hub, and without baseUrl the feed has none. Set baseUrl.';
+    diagnostics.push(diagnostic('hub-self-link', message, origins.locationOf('hub')));
+  }
   return profile;
 }
 

@@ -25,9 +25,7 @@ export function parseAnyHtml(source: string): HtmlNode[] {
   const escaped = escapeLookalikes(source);
   const nodes = parseWithinLimits(escaped) ?? parseWithinLimits(flatten(escaped));
   if (nodes) return nodes;
-  throw new UserError(`Its HTML is nested deeper than the limit of ${MAX_PARSER_DEPTH} levels.`, {
-    hint: 'Fix the value, or leave its row out of the query.',
-  });
+  throw new UserError(`its HTML is nested deeper than the limit of ${MAX_PARSER_DEPTH} levels`);
 }
 
 function parseWithinLimits(source: string): HtmlNode[] | undefined {
@@ -36,9 +34,7 @@ function parseWithinLimits(source: string): HtmlNode[] | undefined {
     ...defaultTreeAdapter,
     createElement(...given) {
       if (++elements <= LIMITS.htmlElements) return defaultTreeAdapter.createElement(...given);
-      throw new UserError(`Its HTML is over the limit of ${count(LIMITS.htmlElements, 'element')}.`, {
-        hint: 'Shorten the value in the query, or leave its row out.',
-      });
+      throw new UserError(`its HTML is over the limit of ${count(LIMITS.htmlElements, 'element')}`);
     },
     onItemPush() {
       if (++depth > MAX_PARSER_DEPTH) throw new TooDeep();

@@ -3,7 +3,7 @@ import { escapeText } from '../../text/escape.ts';
 import type { Person } from '../../text/person.ts';
 import { type FeedModel, type Format, inChunks, newest } from '../feed-model.ts';
 import { mediaImage } from '../media-rss.ts';
-import { parseXmlFeed, rootElementOf } from '../parse-xml.ts';
+import { parseXmlFeed, parseXmlItem, rootElementOf } from '../parse-xml.ts';
 import { isoTime, rfc822Time } from '../time.ts';
 import {
   collectPrefixes,
@@ -35,6 +35,7 @@ export const rss: Format = {
   mediaType: MEDIA_TYPE,
   detect: (text) => rootElementOf(text) === 'rss' || isRss1(text),
   parse: parseXmlFeed,
+  parseItem: parseXmlItem,
   idOf: (item) => item.guid,
   titleOf: (item) => item.title,
   *render(feed) {

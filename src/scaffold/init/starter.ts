@@ -40,7 +40,7 @@ export async function writeExample(files: NewFiles): Promise<void> {
     description: 'The newest posts in example.db',
     database: `sqlite:${relativePath(profilesDirectory, database)}`,
     query:
-      'select id, slug, title, summary, published_at\nfrom posts\norder by published_at desc\nlimit 20\n',
+      'select id, slug, title, summary, published_at\nfrom posts\norder by published_at desc, id desc\nlimit 20\n',
     item: { link: '/posts/{slug}' },
   });
   const path = ['yml', 'yaml']

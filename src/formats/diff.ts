@@ -1,0 +1,52 @@
+import type { FeedSource, ItemFields, ParsedItem } from './feed-model.ts';
+import { FORMATS, readFeedSource } from './formats.ts';
+
+/** How a feed file differs from the one that it replaces. `at` is a position in the new file. */
+export interface FeedDiff {
+  previousItems: number;
+  added: (ParsedItem & { at: number })[];
+  changed: { at: number; fields: string[] }[];
+  /** `isAtEnd` means that it followed every item that stays, and no new item took its place. */
+  gone: (ParsedItem & { isAtEnd: boolean })[];
+}
+
+/** Only the items whose text differs are parsed, so a small change to a large feed is cheap. */
+export function diffFeeds(previous: Buffer, next: Buffer): FeedDiff {
+  const [before, after] = [readFeedSource(previous), readFeedSource(next)];
+  const [was, now] = [itemsNotIn(before, after), itemsNotIn(after, before)];
+  const unmatched = new Map(was.map((parsed) => [parsed.item.id, parsed]));
+  const added: FeedDiff['added'] = [];
+  const changed: FeedDiff['changed'] = [];
+  for (const { at, item, fields } of now) {
+    const earlier = unmatched.get(item.id)?.fields;
+    unmatched.delete(item.id);
+    if (!earlier) added.push({ ...item, at });
+    else {
+      const names = [...new Set([...fields.keys(), ...earlier.keys()])];
+      const differing = names.filter((name) => fields.get(name) !== earlier.get(name));
+      if (differing.length > 0) changed.push({ at, fields: differing });
+    }
+  }
+  const gone = was.filter(({ item }) => unmatched.has(item.id));
+  const endsWithOldItem = added.length === after.items.length || added.at(-1)?.at !== after.items.length - 1;
+  // A copy, since a slice of a string would keep the whole file in memory.
+  return structuredClone({
+    previousItems: before.items.length,
+    added,
+    changed,
+    gone: gone.map(({ item, at }, index) => ({
+      ...item,
+      isAtEnd: endsWithOldItem && before.items.length - at === gone.length - index,
+    })),
+  });
+}
+
+function itemsNotIn(
+  { format, items }: ReturnType<typeof readFeedSource>,
+  other: FeedSource,
+): (ItemFields & { at: number })[] {
+  const known = new Set(other.items);
+  return items.flatMap((source, at) =>
+    known.has(source) ? [] : { ...FORMATS[format].parseItem(source), at },
+  );
+}

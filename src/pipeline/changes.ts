@@ -1,0 +1,108 @@
+import type { FormatName } from '../config/names.ts';
+import type { Profile } from '../config/profile/profile.ts';
+import { excerptOf } from '../content/excerpt.ts';
+import type { FeedDiff } from '../formats/diff.ts';
+import type { ParsedItem } from '../formats/feed-model.ts';
+import type { Collection } from '../items/collector.ts';
+import type { Item } from '../items/item.ts';
+import { idsOf, type PlannedFile } from './files.ts';
+import type { EmptiedFeed, FileComparison } from './live.ts';
+import type { ChangedItem, Changes } from './report-types.ts';
+
+/** Longer lists are cut, and `counts` has their full length. */
+const MAX_LISTED = 50;
+
+/** The items of one file, and how they differ from the live file's. Without a live file, there is no `diff`. */
+export interface ComparedFile {
+  format: FormatName;
+  items: readonly Item[];
+  diff?: FeedDiff;
+}
+
+export function asCompared({ format, model }: PlannedFile, { live }: Partial<FileComparison>): ComparedFile {
+  return { format, items: model.items, diff: live?.diff };
+}
+
+export function asDeleted({ format, entries }: EmptiedFeed): ComparedFile {
+  const gone = entries.map((entry) => ({ ...entry, isAtEnd: true }));
+  return { format, items: [], diff: { previousItems: gone.length, added: [], changed: [], gone } };
+}
+
+export function noChanges(): Changes {
+  return { added: [], changed: [], removed: [], counts: { added: 0, changed: 0, removed: 0, dropped: 0 } };
+}
+
+/** What subscribers will see change. An item counts once, however many of a profile's files hold it. */
+export function listChanges(profile: Profile, collection: Collection, all: readonly ComparedFile[]): Changes {
+  const files = all.filter(({ format }) => format === profile.formats[0]);
+  const added = new Map<string, Item>();
+  const changed = new Map<string, Item & { fields: string[] }>();
+  for (const { items, diff } of files) {
+    for (const item of diff ? diff.added.flatMap(({ at }) => items[at] ?? []) : items)
+      added.set(item.guid, item);
+    for (const { at, fields } of diff?.changed ?? []) {
+      const item = items[at];
+      if (item) changed.set(item.guid, { ...item, fields });
+    }
+  }
+  // An item that only joins another feed of a split is not new.
+  for (const { items, diff } of added.size > 0 ? files : []) {
+    const positions = new Set(diff?.added.map(({ at }) => at));
+    for (const [at, { guid }] of diff ? items.entries() : []) if (!positions.has(at)) added.delete(guid);
+  }
+  const { removed, dropped } = listGone(profile, collection, files);
+  const named = ({ guid, title }: ChangedItem): ChangedItem => ({
+    guid,
+    title: title && excerptOf(title, 200),
+  });
+  return {
+    added: [...added.values()].slice(0, MAX_LISTED).map(named),
+    changed: [...changed.values()]
+      .slice(0, MAX_LISTED)
+      .map((item) => ({ ...named(item), fields: item.fields })),
+    removed: removed.slice(0, MAX_LISTED).map(({ id = '', title }) => named({ guid: id, title })),
+    counts: { added: added.size, changed: changed.size, removed: removed.length, dropped },
+  };
+}
+
+/** Tells the items that were withdrawn from those that newer ones pushed past a limit. */
+function listGone(
+  profile: Profile,
+  collection: Collection,
+  files: readonly ComparedFile[],
+): { removed: ParsedItem[]; dropped: number } {
+  const gone = new Set<unknown>();
+  const removed = new Map<unknown, ParsedItem>();
+  const oldest = oldestDate(collection.items);
+  let ids: Set<unknown> | undefined;
+  for (const { format, items, diff } of files) {
+    const isCut = collection.isCutByQuery || items.length === profile.limit;
+    const anyStays = diff !== undefined && diff.gone.length < diff.previousItems;
+    for (const item of diff?.gone ?? []) {
+      ids ??= new Set(files.flatMap((file) => idsOf(profile, format, file.items)));
+      if (ids.has(item.id)) continue;
+      gone.add(item.id);
+      const isOlder = anyStays || (item.date ?? -Infinity) < (items.length > 0 ? oldestDate(items) : oldest);
+      if (!(isCut && item.isAtEnd && isOlder)) removed.set(item.id, item);
+    }
+  }
+  return { removed: [...removed.values()], dropped: gone.size - removed.size };
+}
+
+/** The dates of a feed descend. */
+function oldestDate(items: readonly Item[]): number {
+  return items.at(-1)?.date ?? Infinity;
+}
+
+/** How many items the live feed had. Undefined if there was none. */
+export function countPrevious(
+  { formats, split }: Profile,
+  { items }: Collection,
+  files: readonly ComparedFile[],
+  { counts }: Changes,
+): number | undefined {
+  if (split?.combined !== false)
+    return files.slice(0, formats.length).find(({ diff }) => diff)?.diff?.previousItems;
+  if (!files.some(({ diff }) => diff)) return undefined;
+  return items.length - counts.added + counts.removed + counts.dropped;
+}
