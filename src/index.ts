@@ -9,6 +9,7 @@ export type {
   ChangedItem,
   Changes,
   FeedReport,
+  ItemVerdict,
   Notice,
   PreviewItem,
   PublishReport,

@@ -1,4 +1,5 @@
 import { isAlwaysPrinted } from '../errors/codes.ts';
+import { redact } from '../errors/redact.ts';
 import type { FeedReport, PreviewItem, PublishReport, Report } from '../pipeline/report-types.ts';
 import { keysOf } from '../text/names.ts';
 import { count } from '../text/numbers.ts';
@@ -91,13 +92,23 @@ function changeLines({ changes, previousItems, preview }: FeedReport): string[] 
   });
 }
 
-function inspection({ fields = {}, unused = [], preview = [] }: FeedReport): string {
+function inspection({ fields = {}, unused = [], preview = [], verdicts = [] }: FeedReport): string {
   const width = Math.max(...Object.keys(fields).map((field) => field.length));
   const sources = Object.entries(fields).map(
     ([field, source]) => `  ${oneLine(field).padEnd(width)}  ← ${oneLine(source)}`,
   );
   if (unused.length > 0) sources.push(`  Unused columns: ${oneLine(unused.join(', '))}`);
-  return [...sources, '', ...preview.flatMap(previewLines), ''].join('\n');
+  const pages = verdicts.map(
+    ({ verdict, link = 'An item', reason = verdict === 'partial' ? 'lacks part of the text' : '' }) =>
+      `  ${verdict.padEnd(7)}  ${oneLine(`${redact(link)} ${reason}`).trim()}\n`,
+  );
+  return [
+    ...sources,
+    '',
+    ...preview.flatMap(previewLines),
+    ...(pages.length > 0 ? [''] : []),
+    pages.join(''),
+  ].join('\n');
 }
 
 function previewLines(

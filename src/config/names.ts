@@ -48,3 +48,10 @@ export const MARKUP_NAMES = [
   'actiontext',
 ] as const;
 export type Markup = (typeof MARKUP_NAMES)[number];
+
+/** How much of an item `verify` looks for on its page. */
+export type VerifyMode = 'text' | 'title' | 'status';
+
+/** What `init` writes where it does not know the site, and how it starts a draft. */
+export const PLACEHOLDER_LINK = 'https://example.org/';
+export const DRAFT_HEADING = 'Drafted from the table';

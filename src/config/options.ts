@@ -119,7 +119,7 @@ export const OPTIONS = {
   cache: {
     flag: '--no-cache',
     type: 'boolean',
-    help: 'render every feed, even if its rows have not changed',
+    help: 'render every feed and verify every page, even if its rows have not changed',
     commands: [...WRITERS, 'library'],
   },
   lockTimeout: {
@@ -167,6 +167,12 @@ export const OPTIONS = {
     type: 'boolean',
     help: 'show what would change, without changing it',
     commands: ['build', 'publish'],
+  },
+  verify: {
+    flag: '--verify',
+    type: 'boolean',
+    help: 'request each item’s page, the enclosures, the cover and the live feed',
+    commands: ['check'],
   },
   serve: {
     flag: '--serve [port]',

@@ -150,6 +150,10 @@ export const profileSchema = v.strictObject({
     'The base for relative URLs inside the summary and content. Default: the item’s link.',
   ),
   sanitize: key(flag, 'false keeps HTML unchanged, except that URLs are made absolute. Default: true.'),
+  verify: key(
+    v.union([flag, v.picklist(['title', 'status'])]),
+    'Publish an item only as far as its page shows it to a visitor. title and status check less. Default: false.',
+  ),
   limit: key(wholeNumber(1), 'Keep the first N items.'),
   minItems: key(wholeNumber(0), 'Fail, and keep the live feed, when there are fewer items.'),
   ignoreWarnings: key(

@@ -3,6 +3,7 @@ export const WARNING_CODES = [
   'all-held',
   'bad-date',
   'bad-link',
+  'bad-media',
   'bad-permalink',
   'bad-url',
   'bad-value',
@@ -18,6 +19,9 @@ export const WARNING_CODES = [
   'missing-link',
   'no-base-url',
   'no-hub',
+  'not-public',
+  'not-served',
+  'partly-public',
   'podcast-description',
   'podcast-duplicate',
   'podcast-empty',
@@ -31,6 +35,7 @@ export const WARNING_CODES = [
   'too-large',
   'unknown-element',
   'unknown-node',
+  'unverified',
 ] as const;
 
 /** A notice means that the output is what the profile asks for, but probably not what its author meant. */
@@ -44,8 +49,10 @@ export const NOTICE_CODES = [
   'markup',
   'mojibake',
   'no-rows',
+  'not-current',
   'oldest-first',
   'orphan',
+  'placeholder-link',
   'podcast-date',
   'podcast-format',
   'podcast-language',

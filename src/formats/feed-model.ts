@@ -1,6 +1,7 @@
 import type { Channel } from '../config/profile/channel.ts';
 import type { Podcast } from '../config/profile/podcast.ts';
-import type { Element, Item } from '../items/item.ts';
+import type { Element, Enclosure, Item } from '../items/item.ts';
+import { parseWholeNumber } from '../items/media.ts';
 import type { FeedMarker } from './ownership-marker.ts';
 
 /** All that a format needs to write one file. */
@@ -55,8 +56,14 @@ export interface ParsedItem {
   updated?: number;
 }
 
+/** The parts of a published item that a later build may have to keep. */
+export type PublishedTexts = Pick<Item, 'title' | 'summary' | 'content'> & {
+  enclosure?: Pick<Enclosure, 'url' | 'length'>;
+};
+
 export interface ItemFields {
   item: ParsedItem;
+  texts: PublishedTexts;
   /** Everything in the item, by the name that a profile has for it. */
   fields: Map<string, string>;
 }
@@ -77,4 +84,8 @@ export function* inChunks(items: readonly Item[]): Generator<readonly Item[]> {
     yield items.slice(start, at + 1);
     [start, characters] = [at + 1, 0];
   }
+}
+
+export function enclosureOf(url: string | undefined, length = ''): PublishedTexts['enclosure'] {
+  return url === undefined ? undefined : { url, length: parseWholeNumber(length) ?? 0 };
 }

@@ -1,7 +1,15 @@
 import type { Item } from '../items/item.ts';
+import { escapeText } from '../text/escape.ts';
 import { listAt, parseJsonObject, stringAt } from '../text/json.ts';
 import type { Person } from '../text/person.ts';
-import { type FeedModel, type FeedSource, type Format, inChunks, type ItemFields } from './feed-model.ts';
+import {
+  enclosureOf,
+  type FeedModel,
+  type FeedSource,
+  type Format,
+  inChunks,
+  type ItemFields,
+} from './feed-model.ts';
 import { isoTime, parseFeedDate } from './time.ts';
 
 // Written without `feed`, which gives version 1 and no attachments.
@@ -101,7 +109,17 @@ function parseJsonFeed(json: string): FeedSource {
 
 function parseJsonItem(source: string): ItemFields {
   const item = parseJsonObject(source) ?? {};
+  const excerpt = stringAt(item, 'summary');
   return {
+    texts: {
+      title: stringAt(item, 'title'),
+      summary: excerpt && escapeText(excerpt),
+      content: stringAt(item, 'content_html'),
+      enclosure: enclosureOf(
+        stringAt(item, 'attachments.0.url'),
+        stringAt(item, 'attachments.0.size_in_bytes'),
+      ),
+    },
     item: {
       id: stringAt(item, 'id'),
       title: stringAt(item, 'title'),

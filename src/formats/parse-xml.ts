@@ -1,5 +1,5 @@
 import { Parser } from 'htmlparser2';
-import type { FeedSource, ItemFields } from './feed-model.ts';
+import { enclosureOf, type FeedSource, type ItemFields } from './feed-model.ts';
 import { parseFeedDate } from './time.ts';
 
 // Reads RSS and Atom. It is lenient, since another program may have written the file.
@@ -51,6 +51,12 @@ export function parseXmlItem(source: string): ItemFields {
   // Atom repeats the date where there is no other.
   return {
     item: { id, title: values.get('title'), link, date, updated: updated === date ? undefined : updated },
+    texts: {
+      title: values.get('title'),
+      summary: values.get('description') ?? values.get('summary'),
+      content: values.get('content:encoded') ?? values.get('content'),
+      enclosure: enclosureOf(values.get('enclosure@url'), values.get('enclosure@length')),
+    },
     fields,
   };
 }
@@ -67,10 +73,11 @@ function readChildren(xml: string, parents: string[]): Record<'values' | 'fields
   const parser = new Parser(
     {
       onopentag(tag, attributes) {
-        const { href, rel = 'alternate' } = attributes;
+        const { href, url = href, length = '', rel = 'alternate' } = attributes;
         if (isInParent()) {
           const name = tag === 'link' && rel !== 'alternate' ? rel : tag;
           if (name === 'link' && href) values.set(name, href);
+          if (name === 'enclosure' && url) values.set('enclosure@url', url).set('enclosure@length', length);
           field = FIELD_NAMES.get(name) ?? name;
         }
         addToField(JSON.stringify([tag, attributes]));

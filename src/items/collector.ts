@@ -48,6 +48,9 @@ export interface Totals {
   diagnostics: Diagnostic[];
 }
 
+/** Has the last word on an item, which it may shorten or leave out. */
+export type ItemReview = (item: Item, reader: RowReader) => Item | undefined;
+
 /** Turns a query's rows, batch by batch, into the items of each of a profile's files. */
 export class Collector {
   /** About how many bytes the items take. */
@@ -55,6 +58,7 @@ export class Collector {
   readonly #profile: Profile;
   readonly #now: number;
   readonly #renderers: Renderers;
+  readonly #review: ItemReview;
   readonly #templates: Map<string, ParsedTemplate>;
   readonly #combined: ItemBuffer | undefined;
   readonly #splitItems = new Map<string, Item>();
@@ -70,17 +74,22 @@ export class Collector {
   /** The dates of the last three rows, as the database has them. */
   #lastDates: (string | undefined)[] = [];
 
-  static async create(profile: Profile, now: number): Promise<Collector> {
+  static async create(
+    profile: Profile,
+    now: number,
+    review: ItemReview = (item) => item,
+  ): Promise<Collector> {
     const { title, summary, content } = profile.markup;
     const renderers = {
       title: await MARKUPS[title](),
       summary: await MARKUPS[summary](),
       content: await MARKUPS[content](),
     };
-    return new Collector(profile, now, renderers);
+    return new Collector(profile, now, renderers, review);
   }
 
-  private constructor(profile: Profile, now: number, renderers: Renderers) {
+  private constructor(profile: Profile, now: number, renderers: Renderers, review: ItemReview) {
+    this.#review = review;
     this.#profile = profile;
     this.#now = now;
     this.#renderers = renderers;
@@ -177,11 +186,10 @@ export class Collector {
     }
     const { combined, splitFeeds } = this.#buffersFor(identity.guid, reader);
     if (!combined && splitFeeds.length === 0) return;
-    const item = readItem(reader, identity, date, this.#renderers);
-    if (!item) {
-      this.#unusable += 1;
-      return;
-    }
+    const read = readItem(reader, identity, date, this.#renderers);
+    if (!read) this.#unusable += 1;
+    const item = read && this.#review(read, reader);
+    if (!item) return;
     if (this.#isFuture(item.updated)) item.updated = undefined;
     if (this.#linkNotices.length === 0) this.#linkNotices = checkLinkBase(reader);
     this.#textChecker.check(item, reader);

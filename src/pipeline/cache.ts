@@ -11,6 +11,7 @@ import type { OwnershipMarker } from '../formats/ownership-marker.ts';
 import type { Totals } from '../items/collector.ts';
 import { fileVersion } from '../output/file-version.ts';
 import type { KnownFiles } from '../output/store.ts';
+import type { KnownVerdicts } from '../verify/verifier.ts';
 import type { BuiltFile, Run } from './context.ts';
 import type { LiveFeed } from './live.ts';
 import type { RowFingerprint } from './row-buffer.ts';
@@ -29,7 +30,7 @@ export interface CachedFeed {
   files: (BuiltFile & { version?: string })[];
 }
 
-type StoredCache = { feeds: [string, CachedFeed][] } & Record<
+type StoredCache = { feeds: [string, CachedFeed][]; verdicts: [string, KnownVerdicts][] } & Record<
   'directory' | 'bucket',
   [string, { version: string; marker?: OwnershipMarker }][]
 >;
@@ -37,10 +38,13 @@ type StoredCache = { feeds: [string, CachedFeed][] } & Record<
 /** The last build of each feed. Nothing depends on it: a missing or stale entry only costs time. */
 export class BuildCache {
   readonly feeds: Map<string, CachedFeed>;
+  /** By profile. A feed that verifies has no entry in `feeds`, since its pages can change without its rows. */
+  readonly verdicts: Map<string, KnownVerdicts>;
   /** What earlier runs learned about each store's files. */
   readonly #knownFiles: Record<'directory' | 'bucket', KnownFiles>;
 
-  constructor({ feeds, directory, bucket }: Partial<StoredCache> = {}) {
+  constructor({ feeds, verdicts, directory, bucket }: Partial<StoredCache> = {}) {
+    this.verdicts = new Map(verdicts);
     this.feeds = new Map(feeds);
     this.#knownFiles = { directory: new Map(directory), bucket: new Map(bucket) };
   }
@@ -50,12 +54,19 @@ export class BuildCache {
     const markers = (known: KnownFiles): StoredCache['bucket'] =>
       [...known].map(([path, { version, marker }]) => [path, { version, marker }]);
     const { directory, bucket } = this.#knownFiles;
-    return { feeds: [...this.feeds], directory: markers(directory), bucket: markers(bucket) };
+    return {
+      feeds: [...this.feeds],
+      verdicts: [...this.verdicts],
+      directory: markers(directory),
+      bucket: markers(bucket),
+    };
   }
 
   begin({ project, directory, bucket }: Run): void {
     const names = new Set(project.entries.map(({ name }) => name));
-    for (const name of this.feeds.keys()) if (!names.has(name)) this.forget(name);
+    for (const byName of [this.feeds, this.verdicts]) {
+      for (const name of byName.keys()) if (!names.has(name)) byName.delete(name);
+    }
     directory.useKnownFiles(this.#knownFiles.directory);
     bucket?.useKnownFiles(this.#knownFiles.bucket);
   }

@@ -39,7 +39,7 @@ export function listChanges(profile: Profile, collection: Collection, all: reado
   const changed = new Map<string, Item & { fields: string[] }>();
   for (const { items, diff } of files) {
     for (const item of diff ? diff.added.flatMap(({ at }) => items[at] ?? []) : items)
-      added.set(item.guid, item);
+      {added.set(item.guid, item);}
     for (const { at, fields } of diff?.changed ?? []) {
       const item = items[at];
       if (item) changed.set(item.guid, { ...item, fields });
@@ -102,7 +102,7 @@ export function countPrevious(
   { counts }: Changes,
 ): number | undefined {
   if (split?.combined !== false)
-    return files.slice(0, formats.length).find(({ diff }) => diff)?.diff?.previousItems;
+    {return files.slice(0, formats.length).find(({ diff }) => diff)?.diff?.previousItems;}
   if (!files.some(({ diff }) => diff)) return undefined;
   return items.length - counts.added + counts.removed + counts.dropped;
 }

@@ -8,6 +8,8 @@ const STALL_MS = 300;
 export interface Slot {
   waiting(): void;
   working(): void;
+  /** Waits for a web site. If that takes long, the next feed on this database starts too. */
+  whileRequesting<T>(requests: Promise<T>): Promise<T>;
 }
 
 /** Limits how many feeds build at once. Each database has its own queue, so a stalled one cannot delay another. */
@@ -19,25 +21,36 @@ export class FeedQueue {
     this.#slots = pLimit(concurrency);
   }
 
-  run<T>(database: string, build: (slot: Slot) => Promise<T>): Promise<T> {
+  async run<T>(database: string, build: (slot: Slot) => Promise<T>): Promise<T> {
     const queue = this.#byDatabase.get(database) ?? pLimit(this.#slots.concurrency);
     this.#byDatabase.set(database, queue);
-    return queue(async () => {
-      const release = await new Promise<() => void>(
-        (acquired) => void this.#slots(() => new Promise<void>(acquired)),
-      );
-      let timer: NodeJS.Timeout | undefined;
-      const working = (): void => {
-        clearTimeout(timer);
-      };
-      try {
-        return await build({ working, waiting: () => (timer = setTimeout(release, STALL_MS)) });
-      } finally {
-        working();
-        release();
-      }
-    });
+    const releases = [await acquire(queue), await acquire(this.#slots)];
+    let timer: NodeJS.Timeout | undefined;
+    const releaseAll = (): void => {
+      for (const release of releases) release();
+    };
+    const working = (): void => {
+      clearTimeout(timer);
+    };
+    try {
+      return await build({
+        working,
+        waiting: () => (timer = setTimeout(() => releases[1]?.(), STALL_MS)),
+        whileRequesting(requests) {
+          timer = setTimeout(releaseAll, STALL_MS);
+          return requests.finally(working);
+        },
+      });
+    } finally {
+      working();
+      releaseAll();
+    }
   }
+}
+
+/** Waits for a place, and returns the function that gives it up. */
+function acquire(limit: LimitFunction): Promise<() => void> {
+  return new Promise((acquired) => void limit(() => new Promise<void>(acquired)));
 }
 
 const MAX_BLOCKING_MS = 50;

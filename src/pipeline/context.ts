@@ -4,6 +4,7 @@ import type { ProfileEntry, Project } from '../config/project.ts';
 import type { Databases } from '../database/databases.ts';
 import type { Diagnostic } from '../errors/diagnostic.ts';
 import type { FeedMarker } from '../formats/ownership-marker.ts';
+import type { HttpClient } from '../http/client.ts';
 import type { OutputDirectory } from '../output/output-directory.ts';
 import type { Store } from '../output/store.ts';
 import type { Target } from '../publish/target.ts';
@@ -39,6 +40,7 @@ export interface Run extends RunPlan {
   /** It also aborts if the run loses its lock. */
   signal: AbortSignal;
   databases: Databases;
+  http: HttpClient;
   cache?: BuildCache;
   directory: OutputDirectory;
   /** When publishing, readers see this and not the directory. */
@@ -71,7 +73,7 @@ export interface FeedResult {
   files: BuiltFile[];
   diagnostics: Diagnostic[];
   /** What `check` adds to the report. */
-  inspection?: Pick<FeedReport, 'fields' | 'unused' | 'preview'>;
+  inspection?: Pick<FeedReport, 'fields' | 'unused' | 'preview' | 'verdicts'>;
   /** Empty if the feed succeeded. */
   errors: unknown[];
 }

@@ -8,11 +8,20 @@ import { asCompared, asDeleted, type ComparedFile, countPrevious, listChanges } 
 import { FeedQueue, type Slot } from './concurrency.ts';
 import { emptyResult, type FeedResult, type Run } from './context.ts';
 import { describeFile, mapFiles, planFiles, type PlannedFile, render, splitPaths } from './files.ts';
-import { guardClock, guardFile, guardSplit, guardTotals, reviewError, withItemsStillLive } from './guards.ts';
+import {
+  guardClock,
+  guardFile,
+  guardSplit,
+  guardTotals,
+  guardVerdicts,
+  reviewError,
+  withItemsStillLive,
+} from './guards.ts';
 import { LiveFeed } from './live.ts';
-import { checkEmptied, checkFileSizes, explainNoRows } from './notices.ts';
+import { checkEmptied, checkFileSizes, checkPlaceholder, explainNoRows } from './notices.ts';
 import { inspect } from './report.ts';
 import { readRows } from './rows.ts';
+import { checkHosting } from './verify.ts';
 
 export async function buildFeeds(run: Run): Promise<FeedResult[]> {
   const { entries, options } = run;
@@ -65,17 +74,18 @@ async function buildFeed(
       result.diagnostics.push(diagnostic(code, message, { file: profile.origins.locationOf('').file }));
     }
   };
+  if (options.check && !options.verify) note(checkPlaceholder(profile));
   if (profile.review.length > 0) {
     if (!options.check) throw reviewError(profile);
     // `check` continues, so that the questions can be answered with the preview in view.
     result.errors.push(reviewError(profile));
   }
 
-  // Read the rows, or learn that they are those of the last build.
+  // Read the rows and verify their pages, or learn that they are those of the last build.
   const rows = await readRows(profile, live, run, slot);
   const { totals } = rows.kind === 'cached' ? rows.entry : rows.collection;
   result.nextDue = totals.nextDue;
-  if (options.check && rows.kind === 'fresh') result.inspection = inspect(rows.collection);
+  if (options.check && rows.kind === 'fresh') result.inspection = inspect(rows);
   note(totals.diagnostics);
   if (totals.rows === 0) note([await explainNoRows(profile, run)]);
 
@@ -92,6 +102,8 @@ async function buildFeed(
     const pruned = options.prune ? emptied.map(asDeleted) : [];
     const staging = run.directory.staging();
     try {
+      if (options.verify) note(await checkHosting(profile, collection, planned, run));
+      guardVerdicts(profile, rows.verdicts);
       guardTotals(profile, totals, result.diagnostics, options.strict);
       guardSplit(profile, collection, emptied);
 

@@ -11,6 +11,8 @@ import type { Collection, Totals } from '../items/collector.ts';
 import type { Comparison, Store } from '../output/store.ts';
 import { decode } from '../text/decode.ts';
 import { count } from '../text/numbers.ts';
+import type { Refusal } from '../verify/page.ts';
+import { isShown, type Verifier } from '../verify/verifier.ts';
 import type { Run } from './context.ts';
 import { idsOf } from './files.ts';
 import type { EmptiedFeed, FileComparison, LiveFeed } from './live.ts';
@@ -30,6 +32,25 @@ export function reviewError({ origins, review }: Profile): UserError {
       'Update the query as needed, then delete the review key.',
     ].join('\n'),
   );
+}
+
+/** If the site shows no item at all, the fault is the site's or the link's, and not the rows'. */
+export function guardVerdicts({ origins }: Profile, results: Verifier['results'] = []): void {
+  const [first] = results;
+  if (!first || !('reason' in first.verdict) || results.some(({ verdict }) => isShown(verdict))) return;
+  const message = `The site shows no item of this feed. For example, the page ${quote(first.item.link ?? '', 300)} ${first.verdict.reason}.`;
+  throw origins.error('verify', message, likelyCause(first.verdict));
+}
+
+function likelyCause({ kind, status, reason }: Refusal): string {
+  if (kind === 'unknown') return 'The site is probably down or busy. The next run tries again.';
+  if (status === 401 || status === 403) {
+    return 'A bot filter or a login is probably in the way. Let the User-Agent "rssgen" through.';
+  }
+  if (status !== undefined || /^(is not on|has no)/.test(reason)) {
+    return 'item.link is probably wrong, or link is not the site’s own URL. Compare them with a page in your browser.';
+  }
+  return 'This may be a maintenance page, a login page or a wrong item.link. If JavaScript draws the site, set "verify: status".';
 }
 
 export function guardTotals(

@@ -2,8 +2,8 @@ import { posix } from 'node:path';
 import type { FormatName } from '../config/names.ts';
 import { fixedPaths, type Profile } from '../config/profile/profile.ts';
 import { diffFeeds, type FeedDiff } from '../formats/diff.ts';
-import type { ParsedItem } from '../formats/feed-model.ts';
-import { parseFeedFile } from '../formats/formats.ts';
+import type { ParsedItem, PublishedTexts } from '../formats/feed-model.ts';
+import { FORMATS, parseFeedFile, readFeedSource } from '../formats/formats.ts';
 import { type OwnershipMarker, readMarker } from '../formats/ownership-marker.ts';
 import type { Comparison, Document, Store } from '../output/store.ts';
 import type { Run } from './context.ts';
@@ -36,6 +36,8 @@ export class LiveFeed {
   readonly #stores: Store[];
   readonly #splitFiles = new Map<string, EmptiedFeed>();
 
+  #items: Promise<Map<unknown, PublishedTexts>> | undefined;
+
   constructor(profile: Profile, run: Run) {
     this.#profile = profile;
     this.#run = run;
@@ -53,6 +55,34 @@ export class LiveFeed {
     const feeds = this.#profile.split?.combined === false ? await this.emptiedFeeds([]) : [];
     const entries = feeds.flatMap(({ format, entries }) => (format === feeds[0]?.format ? entries : []));
     return feeds.length === 0 ? undefined : new Set(entries.map(({ id }) => id)).size;
+  }
+
+  /** The items in all files of the first format, by their ids there. */
+  readItems(): Promise<Map<unknown, PublishedTexts>> {
+    return (this.#items ??= this.#readItems());
+  }
+
+  async #readItems(): Promise<Map<unknown, PublishedTexts>> {
+    const { paths, split, formats } = this.#profile;
+    const [format = 'rss'] = formats;
+    const sources = new Set<string>();
+    const items = new Map<unknown, PublishedTexts>();
+    const seen = new Set<string>();
+    for (const store of this.#stores) {
+      const splitFiles = split ? store.pathsIn(paths.stem).filter((path) => path.endsWith(`.${format}`)) : [];
+      for (const path of [...fixedPaths(this.#profile).slice(0, 1), ...splitFiles]) {
+        const bytes = seen.has(path) ? undefined : await store.read(path);
+        if (!bytes) continue;
+        seen.add(path);
+        const feed = readFeedSource(bytes);
+        for (const source of feed.items.filter((each) => !sources.has(each))) {
+          const { item, texts } = FORMATS[feed.format].parseItem(source);
+          sources.add(source);
+          items.set(item.id, texts);
+        }
+      }
+    }
+    return items;
   }
 
   async compare({ model }: PlannedFile, document: Document): Promise<FileComparison> {

@@ -1,5 +1,8 @@
+import { DRAFT_HEADING, PLACEHOLDER_LINK } from '../config/names.ts';
 import type { Profile } from '../config/profile/profile.ts';
+import { readTextFile } from '../config/text-file.ts';
 import { type Diagnostic, diagnostic } from '../errors/diagnostic.ts';
+import { ignoringErrors } from '../errors/file-error.ts';
 import { count } from '../text/numbers.ts';
 import type { BuiltFile, Run } from './context.ts';
 
@@ -40,4 +43,13 @@ export function checkEmptied(
   if (items > 0 || previousItems === 0 || minItems !== undefined) return [];
   const message = `The live feed had ${count(previousItems, 'item')}, and ${isDryRun ? 'would be' : 'is now'} empty. Set "minItems: 1" to keep it in such a case, or "minItems: 0" if this is expected.`;
   return [diagnostic('emptied', message)];
+}
+
+/** Only the comment that `init` writes tells a draft from a profile for example.org. */
+export function checkPlaceholder({ channel, origins }: Profile): Diagnostic[] {
+  const text =
+    channel.link === PLACEHOLDER_LINK && ignoringErrors(() => readTextFile(origins.locationOf('').file, []));
+  if (!text || !text.includes(DRAFT_HEADING)) return [];
+  const message = `link is still ${PLACEHOLDER_LINK}. Set it and item.link to your site’s URLs, and test them with "rssgen check --verify".`;
+  return [diagnostic('placeholder-link', message)];
 }

@@ -60,7 +60,7 @@ export async function pingChanged(
       entries,
     },
     target,
-    signal,
+    http,
   }: Run,
 ): Promise<Diagnostic[]> {
   const inBucket = new Set(uploaded);
@@ -81,5 +81,5 @@ export async function pingChanged(
     const paths = files.filter(isNew).map(({ marker }) => marker.path);
     return hub === undefined ? [] : paths.map((path) => ({ hub, topic: fileUrl(path, baseUrl) }));
   });
-  return pingHubs(pings, signal);
+  return pingHubs(pings, http);
 }

@@ -45,6 +45,8 @@ export interface FeedReport {
   unused?: string[];
   /** Under `check`: the first items. */
   preview?: PreviewItem[];
+  /** Under `check`, with `verify`: what the site shows of each item. */
+  verdicts?: ItemVerdict[];
 }
 
 /** Each list has at most 50 entries. */
@@ -62,6 +64,12 @@ export interface ChangedItem {
   title?: string;
   /** In `changed`: the fields that differ. */
   fields?: string[];
+}
+
+export interface ItemVerdict {
+  link?: string;
+  verdict: 'shown' | 'partial' | 'hidden' | 'unknown';
+  reason?: string;
 }
 
 export interface PreviewItem {

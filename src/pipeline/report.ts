@@ -5,11 +5,11 @@ import { isNotice, isWarning } from '../errors/codes.ts';
 import type { Diagnostic } from '../errors/diagnostic.ts';
 import { describeError } from '../errors/user-error.ts';
 import { isoTime } from '../formats/time.ts';
-import type { Collection } from '../items/collector.ts';
 import type { Item } from '../items/item.ts';
 import { noChanges } from './changes.ts';
 import { type FeedResult, type RunOptions, type RunPlan, type RunResult, succeeded } from './context.ts';
 import type { FeedReport, PreviewItem, Report } from './report-types.ts';
+import type { FreshRows } from './rows.ts';
 
 const PREVIEW_ITEMS = 3;
 const PREVIEW_LENGTH = 200;
@@ -90,8 +90,20 @@ export function startupFailure(error: unknown, verbose?: boolean): Report {
   return { ok: false, error: describeError(error, verbose), warnings: [], notices: [], feeds: [] };
 }
 
-export function inspect({ sources, unused, items }: Collection): FeedResult['inspection'] {
-  return { fields: sources, unused, preview: items.slice(0, PREVIEW_ITEMS).map(previewItem) };
+export function inspect({
+  collection: { sources, unused, items },
+  verdicts,
+}: FreshRows): FeedResult['inspection'] {
+  return {
+    fields: sources,
+    unused,
+    preview: items.slice(0, PREVIEW_ITEMS).map(previewItem),
+    verdicts: verdicts?.map(({ item: { link }, verdict }) => ({
+      link,
+      verdict: verdict.kind,
+      reason: 'reason' in verdict ? verdict.reason : undefined,
+    })),
+  };
 }
 
 function previewItem({

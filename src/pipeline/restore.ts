@@ -11,6 +11,7 @@ import { LIMITS } from '../errors/limits.ts';
 import { messageOf, NotStarted, UserError } from '../errors/user-error.ts';
 import { detectFormat } from '../formats/formats.ts';
 import { isMarkedElsewhere, type OwnershipMarker, readMarker } from '../formats/ownership-marker.ts';
+import type { HttpClient } from '../http/client.ts';
 import { removeEmptyDirectories } from '../output/output-directory.ts';
 import { Staging } from '../output/staging.ts';
 import { download } from '../publish/download.ts';
@@ -32,6 +33,7 @@ type Wanted = Map<string, (marker: OwnershipMarker | undefined) => boolean>;
  */
 export async function restoreLiveFeeds(
   { project: { settings, entries }, isDryRun }: RunPlan,
+  http: HttpClient,
   signal: AbortSignal,
 ): Promise<Map<string, Buffer>> {
   const unwritten = new Map<string, Buffer>();
@@ -45,7 +47,7 @@ export async function restoreLiveFeeds(
     const file = join(outDirectory, path);
     if (hasFailed || ignoringErrors(() => lstatSync(file, { throwIfNoEntry: false }))) return;
     try {
-      const body = await download(fileUrl(path, baseUrl), signal);
+      const body = await download(fileUrl(path, baseUrl), http, signal);
       // Some hosts answer every unknown path with one page.
       const isFallback = !body || !detectFormat(decode(body).text) || isMarkedElsewhere(body, path);
       if (isFallback || !belongs(readMarker(body, path))) return;
@@ -62,7 +64,7 @@ export async function restoreLiveFeeds(
 
   try {
     const needsList = entries.some(({ profile }) => !profile || profile.split);
-    const wanted = wantedPaths(entries, needsList ? await readLiveList(baseUrl, signal) : new Set());
+    const wanted = wantedPaths(entries, needsList ? await readLiveList(baseUrl, http, signal) : new Set());
     await settle([...wanted].map(([path, belongs]) => limit(restore, path, belongs)));
     staging.commit();
     return unwritten;
@@ -76,8 +78,10 @@ export async function restoreLiveFeeds(
   }
 }
 
-async function readLiveList(baseUrl: string, signal: AbortSignal): Promise<Set<string>> {
-  const pages = await settle([INDEX_PATH, OPML_PATH].map((path) => download(fileUrl(path, baseUrl), signal)));
+async function readLiveList(baseUrl: string, http: HttpClient, signal: AbortSignal): Promise<Set<string>> {
+  const pages = await settle(
+    [INDEX_PATH, OPML_PATH].map((path) => download(fileUrl(path, baseUrl), http, signal)),
+  );
   return new Set(pages.flatMap((page) => (page ? listedPaths(decode(page).text, baseUrl) : [])));
 }
 

@@ -3,13 +3,15 @@ import { locationInQuery } from '../config/profile/query.ts';
 import { type Batch, QueryError, SetupError } from '../database/session.ts';
 import { LIMITS } from '../errors/limits.ts';
 import { UserError, withLocation } from '../errors/user-error.ts';
-import { type Collection, Collector } from '../items/collector.ts';
+import { type Collection, Collector, type ItemReview } from '../items/collector.ts';
 import { formatSize } from '../text/numbers.ts';
+import type { Verifier } from '../verify/verifier.ts';
 import type { CachedFeed } from './cache.ts';
 import { type Slot, yieldToEventLoop } from './concurrency.ts';
 import type { Run } from './context.ts';
 import type { LiveFeed } from './live.ts';
 import { RowBuffer, type RowFingerprint } from './row-buffer.ts';
+import { collectVerified, rowsToVerify, verifyModeOf } from './verify.ts';
 
 import { getHeapStatistics } from 'node:v8';
 
@@ -23,6 +25,8 @@ export interface FreshRows {
   collection: Collection;
   /** Missing if the result cannot be cached. */
   fingerprint?: RowFingerprint;
+  /** With `verify`: every item that was considered, whether it is published or not. */
+  verdicts?: Verifier['results'];
 }
 
 /** Runs the query. If nothing has changed since the last build, no row is turned into an item. */
@@ -30,6 +34,18 @@ export async function readRows(profile: Profile, live: LiveFeed, run: Run, slot:
   const { cache, signal } = run;
   signal.throwIfAborted();
   const batches = runQuery(profile, run, slot);
+  const mode = verifyModeOf(profile, run);
+  if (mode) {
+    const rows = await readAhead(batches, rowsToVerify(profile));
+    return collectVerified(
+      profile,
+      mode,
+      (review) => collect(profile, rows, signal, review),
+      live,
+      run,
+      slot,
+    );
+  }
   if (!cache) return { kind: 'fresh', collection: await collect(profile, batches, signal) };
 
   const buffer = new RowBuffer(batches);
@@ -41,15 +57,12 @@ export async function readRows(profile: Profile, live: LiveFeed, run: Run, slot:
 }
 
 /** An error gets the location in the profile that caused it. */
-async function* runQuery(
-  profile: Profile,
-  { databases, options, signal }: Run,
-  slot: Slot,
-): AsyncGenerator<Batch, void> {
+async function* runQuery(profile: Profile, run: Run, slot: Slot): AsyncGenerator<Batch, void> {
+  const { databases, options, signal } = run;
   const { source, query, timeout, timezone, split, limit, origins } = profile;
   // `check` asks for one more row, to see whether it is tied with the last.
   const expectedRows = split || limit === undefined ? undefined : limit + Number(options.check ?? false);
-  const discardsRows = split !== undefined && limit !== undefined;
+  const discardsRows = split !== undefined && limit !== undefined && !verifyModeOf(profile, run);
   try {
     slot.waiting();
     for await (const batch of databases.read(query.sql, {
@@ -73,13 +86,24 @@ async function* runQuery(
   }
 }
 
+async function readAhead(batches: AsyncIterable<Batch>, wanted: number): Promise<Batch[]> {
+  const kept: Batch[] = [];
+  let left = wanted;
+  for await (const { columns, rows } of batches) {
+    kept.push({ columns, rows: rows.slice(0, left) });
+    if ((left -= rows.length) <= 0) break;
+  }
+  return kept;
+}
+
 /** Turns rows into items, and stops reading once `limit` is met. */
 async function collect(
   profile: Profile,
-  batches: AsyncIterable<Batch>,
+  batches: AsyncIterable<Batch> | Batch[],
   signal: AbortSignal,
+  review?: ItemReview,
 ): Promise<Collection> {
-  const collector = await Collector.create(profile, Date.now());
+  const collector = await Collector.create(profile, Date.now(), review);
   for await (const { columns, rows } of batches) {
     collector.add(columns, rows);
     if (collector.isFull) break;

@@ -3,6 +3,7 @@ import { loadProject, type ProfileEntry, type Project, selectEntries } from '../
 import { loadSettings, type Settings } from '../config/settings.ts';
 import { Databases } from '../database/databases.ts';
 import { NotStarted, UserError } from '../errors/user-error.ts';
+import { HttpClient } from '../http/client.ts';
 import { lockOutput } from '../output/lock.ts';
 import { OutputDirectory } from '../output/output-directory.ts';
 import type { Store } from '../output/store.ts';
@@ -74,7 +75,7 @@ export async function withHeartbeat(
   { settings, entries }: Project,
   { signal = new AbortController().signal }: RunOptions,
 ): Promise<Report> {
-  const warnings = withoutIgnoredByAll(await sendHeartbeat(settings.heartbeat, isOk, signal), entries);
+  const warnings = withoutIgnoredByAll(await sendHeartbeat(settings, isOk, signal), entries);
   return { ...report, warnings: [...report.warnings, ...warnings] };
 }
 
@@ -91,6 +92,7 @@ export async function runPlan(plan: RunPlan, databases: Databases, cache?: Build
   options.signal?.addEventListener('abort', abort);
   if (options.signal?.aborted) abort();
 
+  const http = new HttpClient(project.settings.environment, signal);
   let result: RunResult;
   let unlock: (() => void) | undefined;
   let bucket: Bucket | undefined;
@@ -98,7 +100,7 @@ export async function runPlan(plan: RunPlan, databases: Databases, cache?: Build
     if (!plan.isDryRun) {
       unlock = await lockOutput(outDirectory, { signal, timeout, onWait: options.onWait, onLost: abort });
     }
-    const unwritten = options.restore ? await restoreLiveFeeds(plan, signal) : undefined;
+    const unwritten = options.restore ? await restoreLiveFeeds(plan, http, signal) : undefined;
     const directory = new OutputDirectory(outDirectory, feedDirectories(project.entries), unwritten);
     // An unreachable bucket fails the run, but the directory is still built.
     const errors: unknown[] = [];
@@ -107,7 +109,7 @@ export async function runPlan(plan: RunPlan, databases: Databases, cache?: Build
     else directory.removeTemporaryFiles();
 
     const paths = new OutputPaths(project.entries, (path) => directory.linkedPath(path));
-    const run: Run = { ...plan, signal, databases, cache, directory, bucket, paths };
+    const run: Run = { ...plan, signal, databases, http, cache, directory, bucket, paths };
     cache?.begin(run);
     result = await runStages(run);
     result.errors.unshift(...errors);
@@ -117,6 +119,7 @@ export async function runPlan(plan: RunPlan, databases: Databases, cache?: Build
     result = { feeds, errors: [error], diagnostics: [] };
   } finally {
     bucket?.close();
+    await http.close();
     options.signal?.removeEventListener('abort', abort);
     unlock?.();
   }

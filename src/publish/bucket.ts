@@ -1,10 +1,12 @@
 import { createHash } from 'node:crypto';
+import type { Agent } from 'node:http';
 import type { S3Client } from '@aws-sdk/client-s3';
 import type { Environment } from '../config/env-file.ts';
 import { INDEX_PATH, OPML_PATH } from '../config/profile/feed-paths.ts';
+import { UserError, withDetails } from '../errors/user-error.ts';
 import { MARKER_BYTES } from '../formats/ownership-marker.ts';
 import { type Comparison, type Document, Store } from '../output/store.ts';
-import { createClient } from './s3-client.ts';
+import { createClient, proxyAgentFor } from './s3-client.ts';
 import { answeredStatus, s3Error } from './s3-error.ts';
 import { type ListedObject, listObjects } from './s3-listing.ts';
 import { type ObjectHeaders, S3Objects } from './s3-objects.ts';
@@ -18,9 +20,29 @@ export class Bucket extends Store {
   #siteHeaders: Promise<(ObjectHeaders | undefined)[]> | undefined;
 
   static async open(target: Target, environment: Environment, signal: AbortSignal): Promise<Bucket> {
+    const agent = await proxyAgentFor(target, environment);
+    try {
+      return await Bucket.#connect(target, environment, signal, agent);
+    } catch (error) {
+      if (!agent || !(error instanceof UserError)) throw error;
+      // A proxy may be set for other hosts, and not reach the bucket.
+      return Bucket.#connect(target, environment, signal).catch((direct: unknown) => {
+        if (answeredStatus(direct) !== undefined) throw direct;
+        const hint = `${error.details.hint ?? ''}\nThis was through the proxy. A direct connection failed too.`;
+        throw withDetails(error, { hint });
+      });
+    }
+  }
+
+  static async #connect(
+    target: Target,
+    environment: Environment,
+    signal: AbortSignal,
+    agent?: Agent,
+  ): Promise<Bucket> {
     let client: S3Client | undefined;
     try {
-      client = await createClient(target, environment);
+      client = await createClient(target, environment, agent);
       return new Bucket(
         target,
         new S3Objects(client, target, signal),

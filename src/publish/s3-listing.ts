@@ -1,7 +1,7 @@
 import * as s3 from '@aws-sdk/client-s3';
 import { UserError } from '../errors/user-error.ts';
+import { withTimeout } from '../http/with-timeout.ts';
 import type { Target } from './target.ts';
-import { withTimeout } from './with-timeout.ts';
 
 export interface ListedObject {
   etag?: string;

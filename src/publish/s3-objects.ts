@@ -2,11 +2,11 @@ import { createHash } from 'node:crypto';
 import * as s3 from '@aws-sdk/client-s3';
 import pLimit from 'p-limit';
 import { UserError } from '../errors/user-error.ts';
+import { withTimeout } from '../http/with-timeout.ts';
 import type { Document } from '../output/store.ts';
 import { contentType } from '../text/media-type.ts';
 import { s3Error, statusOf } from './s3-error.ts';
 import type { Target } from './target.ts';
-import { withTimeout } from './with-timeout.ts';
 
 export type ObjectHeaders = Pick<s3.HeadObjectOutput, 'ContentType' | 'CacheControl'>;
 

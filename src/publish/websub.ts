@@ -1,9 +1,8 @@
 import pLimit from 'p-limit';
 import { type Diagnostic, diagnostic } from '../errors/diagnostic.ts';
 import { messageOf } from '../errors/user-error.ts';
-import { propertyOf } from '../text/json.ts';
+import type { HttpClient } from '../http/client.ts';
 import { count } from '../text/numbers.ts';
-import { withTimeout } from './with-timeout.ts';
 
 export interface Ping {
   hub: string;
@@ -14,17 +13,15 @@ export interface Ping {
 const PING_MS = 5000;
 
 /** Tells hubs which feeds have changed. The feeds are live by now, so a failure is only a warning. */
-export async function pingHubs(pings: readonly Ping[], signal: AbortSignal): Promise<Diagnostic[]> {
+export async function pingHubs(pings: readonly Ping[], http: HttpClient): Promise<Diagnostic[]> {
   const failures = new Map<string, { reason: string; topic: string; count: number }>();
   const silent = new Set<string>();
   await pLimit(4).map(pings, async ({ hub, topic }) => {
     const reason = silent.has(hub)
       ? 'no answer'
-      : await withTimeout(PING_MS, signal, (limit) => send(hub, topic, limit)).catch((error: unknown) => {
+      : await send(hub, topic, http).catch((error: unknown) => {
           silent.add(hub);
-          return propertyOf(error, 'name') === 'AbortError'
-            ? 'no answer in time'
-            : messageOf(propertyOf(error, 'cause') ?? error);
+          return messageOf(error);
         });
     if (reason === undefined) return;
     const failure = failures.get(hub) ?? { reason, topic, count: 0 };
@@ -39,10 +36,14 @@ export async function pingHubs(pings: readonly Ping[], signal: AbortSignal): Pro
 }
 
 /** Returns the reason if the hub rejects the ping. */
-async function send(hub: string, topic: string, signal: AbortSignal): Promise<string | undefined> {
-  const body = new URLSearchParams({ 'hub.mode': 'publish', 'hub.url': topic });
-  // Following most redirects would turn the POST into a GET that tells the hub nothing.
-  const response = await fetch(hub, { method: 'POST', body, signal, redirect: 'manual' });
-  await response.body?.cancel();
-  return response.ok ? undefined : `it answered ${response.status}`;
+async function send(hub: string, topic: string, http: HttpClient): Promise<string | undefined> {
+  const { status } = await http.request(hub, {
+    method: 'POST',
+    headers: { 'Content-Type': 'application/x-www-form-urlencoded' },
+    body: new URLSearchParams({ 'hub.mode': 'publish', 'hub.url': topic }).toString(),
+    timeoutMs: PING_MS,
+    // After most redirects, a POST becomes a GET that tells the hub nothing.
+    follows: () => false,
+  });
+  return status < 300 ? undefined : `it answered ${status}`;
 }

@@ -37,3 +37,10 @@ export function strictUrl(url: string): string {
   const rest = url.slice(origin.length).replace(/[[\]|{}^`\\]|%(?![\da-f]{2})/gi, encodeURIComponent);
   return origin + rest.replace(/#.*/s, (fragment) => `#${fragment.slice(1).replaceAll('#', '%23')}`);
 }
+
+/** Whether `url` has the origin of `site`, or its `https` or `www.` form. */
+export function isOnSite(url: URL, site: string): boolean {
+  const { protocol, host } = new URL(site);
+  const bare = (name: string): string => name.replace(/^www\./, '');
+  return bare(url.host) === bare(host) && [protocol, 'https:'].includes(url.protocol);
+}

@@ -33,3 +33,9 @@ test('review blocks the build and keeps the live feed, and check shows the previ
   });
   expect(project.items('news.rss')).toEqual(['Second', 'First']);
 });
+
+test('check notices a draft that still has the placeholder link', async () => {
+  const project = Project.withNews().remove('profiles/news.yaml');
+  await project.run(['init', '--database', 'sqlite:site.db', '--table', 'posts']);
+  expect((await project.build(['check'])).feed.posts.notices).toMatchObject([{ code: 'placeholder-link' }]);
+});

@@ -157,15 +157,15 @@ test('after any sequence of changes, a cached build gives the same bytes and rep
       }
       for (const values of rows) model.sql(`replace into posts values (${values})`);
       let cache = new BuildCache();
-      const knownFiles = { directory: new Map(), bucket: new Map() };
       for (const [name, ...given] of [['nothing'], ...steps]) {
         model[name](...given);
-        const cached = await model.build('cached', { databases, cache, knownFiles });
+        const entry = cache.feeds.get('news');
+        const cached = await model.build('cached', { databases, cache });
         expect(cached).toEqual(await model.build('fresh', { databases }));
         builds += Number(cached.report.ok);
-        stores += Number(cache.isChanged);
+        stores += Number(cache.feeds.has('news') && cache.feeds.get('news') !== entry);
         // As between single runs.
-        cache = new BuildCache(JSON.parse(JSON.stringify([...cache.feeds])));
+        cache = new BuildCache(JSON.parse(JSON.stringify(cache)));
       }
     },
   );

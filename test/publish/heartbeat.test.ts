@@ -29,6 +29,7 @@ test('with one URL, a failure sends nothing', async () => {
 
 test.each([
   ['refuses', () => 500],
+  ['does not know the check', () => [200, 'OK (not found)']],
   ['says nothing', () => undefined],
 ])('a monitor that %s is a warning that omits the URL, under --strict too', async (_, answer) => {
   const { project } = await monitored(answer);

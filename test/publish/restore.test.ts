@@ -73,6 +73,14 @@ test('a dry run compares with the live site, and writes nothing', async () => {
   expect(project.outputs()).toEqual([]);
 });
 
+test('a redirect to a login page on another origin is an error', async () => {
+  const login = await startWebServer(() => [200, '<!doctype html><title>Sign in</title>']);
+  const { project, host, run } = await hosted();
+  host.missing = () => [302, '', { location: login.url }];
+  expect(await run()).toMatchObject({ status: 2, error: expect.stringContaining('login page') });
+  expect(project.outputs()).toEqual([]);
+});
+
 test('another generator’s feed guards the guids', async () => {
   const { project, run } = await hosted({ query: counting(6) });
   const items = [1, 2, 3, 4, 5, 6].map(

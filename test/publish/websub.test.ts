@@ -48,7 +48,7 @@ test('when publishing, the hub hears of a feed only once it is in the bucket', a
 test.each([
   ['refuses', async () => (await startHub(async () => 500)).hub, 'it answered 500'],
   ['is down', async () => `http://127.0.0.1:${await freePort()}/`, 'ECONNREFUSED'],
-  ['says nothing', async () => (await startHub(() => new Promise(() => undefined))).hub, 'no answer in time'],
+  ['says nothing', async () => (await startHub(() => new Promise(() => undefined))).hub, 'it timed out'],
 ])('a hub that %s is a warning', async (_, start, reason) => {
   const { warnings } = await withHub(await start()).build(['build', '--ping']);
   expect(warnings).toEqual([{ code: 'hub-failed', message: expect.stringContaining(reason) }]);

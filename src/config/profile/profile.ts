@@ -2,7 +2,7 @@ import type { DiagnosticCode } from '../../errors/codes.ts';
 import { type Diagnostic, diagnostic } from '../../errors/diagnostic.ts';
 import { foldPath } from '../../text/names.ts';
 import { resolveSource, type Source } from '../connection/source.ts';
-import { FORMAT_NAMES, type FormatName, type Markup } from '../names.ts';
+import { FORMAT_NAMES, type FormatName, type Markup, type VerifyMode } from '../names.ts';
 import { readCronExpression } from '../schedule.ts';
 import { type ItemKeys, type ProfileKeys, profileSchema } from '../schema.ts';
 import type { Settings } from '../settings.ts';
@@ -45,6 +45,7 @@ export interface Profile {
   declaredMarkup: string[];
   contentBaseUrl?: string;
   sanitize: boolean;
+  verify?: VerifyMode;
   limit?: number;
   minItems?: number;
   ignoreWarnings: DiagnosticCode[];
@@ -107,6 +108,7 @@ export function loadProfile({ name, path, inputs, diagnostics }: ProfileNotes, s
     declaredMarkup: Object.keys(keys.markup ?? {}),
     contentBaseUrl: optionalUrl('contentBaseUrl', keys.contentBaseUrl, channel.link, origins),
     sanitize: keys.sanitize ?? true,
+    verify: keys.verify === true ? 'text' : keys.verify || undefined,
     limit: keys.limit,
     minItems: keys.minItems,
     ignoreWarnings: keys.ignoreWarnings ?? [],

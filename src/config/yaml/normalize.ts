@@ -72,7 +72,9 @@ function shapeFor(node: Tree, shape: Shape): Shape {
   const options = (shape.options ?? []).filter((option) => typeof option !== 'string');
   const kindOf = (option: Shape): Tree['kind'] =>
     option.item ? 'list' : isMappingShape(option) ? 'mapping' : 'scalar';
-  return options.find((option) => kindOf(option) === node.kind) ?? options[0] ?? shape;
+  const [first = options[0] ?? shape, words] = options.filter((option) => kindOf(option) === node.kind);
+  // A flag may take some words too.
+  return words ? { ...first, options: words.options } : first;
 }
 
 function normalizeMapping(node: Mapping, shape: Shape, parent: string, context: Context): unknown {
@@ -113,12 +115,13 @@ function normalizeScalar(node: Scalar, shape: Shape, key: string, context: Conte
   if (word === '') return undefined;
   const choices = (shape.options ?? []).filter((option) => typeof option === 'string');
   let value: unknown = choices.find((choice) => choice === word.toLowerCase());
-  if (shape.type === 'boolean') value = parseBoolean(word);
+  if (shape.type === 'boolean') value ??= parseBoolean(word);
   if (shape.type === 'number') value = /^[+-]?(\d+\.?\d*|\.\d+)$/.test(word) ? Number(word) : undefined;
   if (value !== undefined) return value;
 
   const listed = choices.length > 20 ? 'a known code' : `one of ${choices.join(', ')}`;
-  const wanted = { boolean: 'true or false', number: 'a number' }[shape.type] ?? listed;
+  const wanted =
+    { boolean: `${[...choices, 'true'].join(', ')} or false`, number: 'a number' }[shape.type] ?? listed;
   const match = nearest(word, choices);
   // Quote the text before expansion, since an environment variable may contain a secret.
   const found = DATABASE_KEY.test(key) ? '' : `, not ${quote(node.text.trim())}`;

@@ -1,4 +1,4 @@
-import { MARKUP_NAMES } from '../../config/names.ts';
+import { DRAFT_HEADING, MARKUP_NAMES, PLACEHOLDER_LINK } from '../../config/names.ts';
 import { comment, withoutVariables, yamlLines } from '../yaml-text.ts';
 import type { Draft } from './draft.ts';
 import { conditionsOf, type Question, questionsOf } from './visibility/finding.ts';
@@ -12,10 +12,10 @@ export function renderDraft(draft: Draft, variable: string, hasRows: boolean): s
     `${comment(explanation)}\n${yamlLines(keys)}`;
   return [
     section(
-      `Drafted from the table ${table.fullName}.${isComplete ? '' : '\nFill in the title, the link to your site, and the description.'}`,
+      `${DRAFT_HEADING} ${table.fullName}.${isComplete ? '' : '\nFill in the title, the link to your site, and the description.'}`,
       {
         title: withoutVariables(channel.title ?? table.name),
-        link: withoutVariables(channel.link ?? 'https://example.org/'),
+        link: withoutVariables(channel.link ?? PLACEHOLDER_LINK),
         description: withoutVariables(
           channel.description ?? `The newest from ${channel.title ?? table.name}`,
         ),

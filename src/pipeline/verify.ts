@@ -1,0 +1,89 @@
+import type { VerifyMode } from '../config/names.ts';
+import type { Profile } from '../config/profile/profile.ts';
+import { type Diagnostic, diagnostic } from '../errors/diagnostic.ts';
+import { messageOf } from '../errors/user-error.ts';
+import { diffFeeds } from '../formats/diff.ts';
+import { detectFormat, FORMATS } from '../formats/formats.ts';
+import type { Collection, ItemReview } from '../items/collector.ts';
+import { mediaTypeOf } from '../items/media.ts';
+import { FEED_REQUEST } from '../publish/download.ts';
+import { decode } from '../text/decode.ts';
+import { count } from '../text/numbers.ts';
+import { checkMedia } from '../verify/media.ts';
+import { Verifier } from '../verify/verifier.ts';
+import type { Slot } from './concurrency.ts';
+import type { Run } from './context.ts';
+import { idsOf, type PlannedFile, render } from './files.ts';
+import type { LiveFeed } from './live.ts';
+import type { FreshRows } from './rows.ts';
+
+/** The rows that may take the place of those that the site does not show. */
+export function rowsToVerify({ limit, split }: Profile): number {
+  return limit === undefined || split ? Infinity : limit * 5 + 100;
+}
+
+export function verifyModeOf({ verify }: Profile, { options }: Run): VerifyMode | undefined {
+  return verify ?? (options.verify ? 'text' : undefined);
+}
+
+/** Collects the items until each one's page has a verdict. The query has ended, so no request holds a connection. */
+export async function collectVerified(
+  profile: Profile,
+  mode: VerifyMode,
+  collect: (review: ItemReview) => Promise<Collection>,
+  live: LiveFeed,
+  { http, cache }: Run,
+  slot: Slot,
+): Promise<FreshRows> {
+  const verifier = new Verifier(mode, profile.channel.link, http, cache?.verdicts.get(profile.name));
+  let collection = await collect(verifier.review);
+  while (verifier.hasDue) {
+    await slot.whileRequesting(verifier.requestDue());
+    if (verifier.hasUnknown) {
+      const published = await live.readItems();
+      verifier.findLive = (item) => published.get(idsOf(profile, profile.formats[0] ?? 'rss', [item])[0]);
+    }
+    collection = await collect(verifier.review);
+  }
+  cache?.verdicts.set(profile.name, verifier.known);
+  return { kind: 'fresh', collection, verdicts: verifier.results };
+}
+
+/** For `check --verify`: whether the enclosures, the cover and the feed itself are served as they should be. */
+export async function checkHosting(
+  { podcast, channel }: Profile,
+  { items }: Collection,
+  [file]: readonly PlannedFile[],
+  run: Run,
+): Promise<Diagnostic[]> {
+  const cover = podcast?.image ?? channel.image;
+  const media = [
+    ...(cover === undefined ? [] : [{ url: cover, type: mediaTypeOf(cover) ?? 'image/*' }]),
+    ...new Map(items.flatMap(({ enclosure }) => (enclosure ? [[enclosure.url, enclosure]] : []))).values(),
+  ];
+  const faults = await Promise.all(
+    media.map(async (each) =>
+      (await checkMedia(each, run.http)).map((fault) => diagnostic('bad-media', `${each.url} ${fault}.`)),
+    ),
+  );
+  return [...faults.flat(), ...(file ? await checkServedFeed(file, run) : [])];
+}
+
+async function checkServedFeed(file: PlannedFile, { http, signal }: Run): Promise<Diagnostic[]> {
+  const url = file.model.selfUrl;
+  if (url === undefined) return [];
+  const notServed = (fault: string): Diagnostic[] => [diagnostic('not-served', `${url} ${fault}`)];
+  const response = await http.request(url, FEED_REQUEST).catch(messageOf);
+  if (typeof response === 'string' || response.status !== 200 || !detectFormat(decode(response.body).text)) {
+    const answer = typeof response === 'string' ? response : `it answered ${response.status}`;
+    return notServed(`is not a feed (${answer}). Deploy the output, or correct baseUrl.`);
+  }
+  const type = response.headers['content-type'] ?? 'no type';
+  const faults = /xml|json/.test(type)
+    ? []
+    : notServed(`is served as ${type}. Have the host send ${FORMATS[file.format].mediaType}.`);
+  const { added, changed, gone } = diffFeeds(response.body, (await render(file, signal)).body);
+  if (added.length + changed.length + gone.length === 0) return faults;
+  const message = `${url} is not current: a build would add ${count(added.length, 'item')}, change ${changed.length} and remove ${gone.length}. Check the schedule, the deployment and any CDN.`;
+  return [...faults, diagnostic('not-current', message)];
+}

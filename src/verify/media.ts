@@ -1,0 +1,52 @@
+import { type HttpClient, NoResponse } from '../http/client.ts';
+import type { Enclosure } from '../items/item.ts';
+import { parseWholeNumber } from '../items/media.ts';
+
+const MEDIA_REQUEST = { timeoutMs: 15_000 };
+
+export interface MediaFile {
+  length?: number;
+  type?: string;
+  hasRanges: boolean;
+}
+
+/** Learns about a file without downloading it. Returns the reason if that fails. */
+export async function probeMedia(
+  url: string,
+  http: HttpClient,
+  method: 'HEAD' | 'GET',
+): Promise<MediaFile | string> {
+  try {
+    const range = method === 'GET' ? { Range: 'bytes=0-0' } : undefined;
+    const { status, headers } = await http.visit(url, { ...MEDIA_REQUEST, method, headers: range });
+    if (status !== 200 && status !== 206) return `it answered ${status}`;
+    const length = status === 206 ? headers['content-range']?.split('/')[1] : headers['content-length'];
+    return {
+      length: parseWholeNumber(length ?? '') || undefined,
+      type: headers['content-type']?.split(';')[0]?.trim().toLowerCase(),
+      hasRanges: status === 206,
+    };
+  } catch (error) {
+    if (error instanceof NoResponse) return error.message;
+    throw error;
+  }
+}
+
+/** What podcast apps and directories would refuse about an enclosure's file, or about a cover. */
+export async function checkMedia(
+  { url, type, length }: Pick<Enclosure, 'url' | 'type'> & { length?: number },
+  http: HttpClient,
+): Promise<string[]> {
+  const file = await probeMedia(url, http, 'GET');
+  if (typeof file === 'string') return [`cannot be downloaded: ${file}`];
+  const kindOf = (mediaType = ''): string => mediaType.replace(/\/.*/, '').replace('video', 'audio');
+  const isOtherKind = kindOf(file.type) !== kindOf(type) && type !== 'application/octet-stream';
+  return [
+    isOtherKind && `is served as ${file.type ?? 'no type'}, and not as ${type}`,
+    length !== undefined &&
+      file.length !== undefined &&
+      file.length !== length &&
+      `has ${file.length} bytes, and the feed says ${length}`,
+    kindOf(type) === 'audio' && !file.hasRanges && 'is served without byte ranges, which players need',
+  ].filter((fault) => fault !== false);
+}

@@ -1,0 +1,149 @@
+import { decodeHTML } from 'entities/decode';
+import type { VerifyMode } from '../config/names.ts';
+import { findElement, type HtmlNode } from '../content/html/tree.ts';
+import { ignoringErrors } from '../errors/file-error.ts';
+import { UserError } from '../errors/user-error.ts';
+import { type HttpClient, NoResponse, redirectOf } from '../http/client.ts';
+import type { HttpRequest, HttpResponse } from '../http/send.ts';
+import { xmlSafe } from '../text/clean.ts';
+import { decode, decodeAs } from '../text/decode.ts';
+import { decodeLeniently, isOnSite, parseUrl } from '../text/url.ts';
+import {
+  compareWithPage,
+  flatText,
+  type TextComparison,
+  type TextRange,
+  visibleNodes,
+  WordIndex,
+  wordsOf,
+} from './words.ts';
+export const PAGE_REQUEST: HttpRequest = {
+  headers: { Accept: 'text/html, application/xhtml+xml, */*;q=0.5' },
+  timeoutMs: 15_000,
+  maxBytes: 8 * 1024 * 1024,
+};
+
+/** `hidden` means that a visitor gets no such page, and `unknown` that the site could not say. */
+export interface Refusal {
+  kind: 'hidden' | 'unknown';
+  /** It completes "The page …". */
+  reason: string;
+  status?: number;
+}
+
+export type Verdict =
+  { kind: 'shown' } | { kind: 'partial'; missing: Record<'summary' | 'content', TextRange[]> } | Refusal;
+
+/** What an anonymous visitor gets at a link. */
+export interface Page {
+  kind: 'page';
+  url: URL;
+  mediaType: string;
+  source: string;
+  /** The link redirected to another path. */
+  isElsewhere: boolean;
+  /** It looks like a login page or the home page, to which the link was redirected. */
+  isFallback: boolean;
+  text: WordIndex;
+  /** The headings and the window's title. */
+  headings: WordIndex;
+}
+
+/** What is compared with a page. `titles` are the forms in which the page may show the title. */
+export interface Claims {
+  titles: string[];
+  summary?: string;
+  content?: string;
+}
+
+/** Requests a link, if it is on `site`, and follows only the redirects that stay there. */
+export async function requestPage(
+  link: string | undefined,
+  site: string,
+  http: HttpClient,
+): Promise<Page | Refusal> {
+  const url = link === undefined ? undefined : parseUrl(link);
+  if (!url) return { kind: 'hidden', reason: 'has no link' };
+  if (!isOnSite(url, site)) return { kind: 'hidden', reason: `is not on ${new URL(site).origin}` };
+  url.username = url.password = '';
+  try {
+    const follows = (next: URL): boolean => isOnSite(next, site) && next.username === '';
+    return readPage(url, await http.visit(url.href, { ...PAGE_REQUEST, follows }));
+  } catch (error) {
+    if (!(error instanceof NoResponse || error instanceof UserError)) throw error;
+    return { kind: 'unknown', reason: `could not be read (${error.message})` };
+  }
+}
+
+function readPage(link: URL, response: HttpResponse): Page | Refusal {
+  const { status, url, headers, body } = response;
+  const redirect = redirectOf(response);
+  if (redirect) return { kind: 'hidden', reason: `redirects to ${redirect.origin}`, status };
+  if (status >= 300) {
+    const isTemporary = status >= 500 || [407, 408, 425, 429].includes(status);
+    return { kind: isTemporary ? 'unknown' : 'hidden', reason: `answered ${status}`, status };
+  }
+  const mediaType = headers['content-type']?.split(';')[0]?.trim().toLowerCase() ?? 'text/html';
+  const source = /^text\/|xml|json/.test(mediaType) ? decodePage(body, headers['content-type']) : '';
+  const nodes = mediaType.includes('html')
+    ? visibleNodes(xmlSafe(source))
+    : mediaType === 'text/plain'
+      ? [source]
+      : [];
+  const title = decodeHTML(/<title[^<>]*>([^<]*)/i.exec(source)?.[1] ?? '');
+  const headings: HtmlNode[] = [title];
+  findElement(nodes, (node) => /^h[1-6]$/.test(node.name) && !headings.push(node));
+  const pathOf = ({ pathname }: URL): string => pathname.replace(/\/$/, '');
+  const isElsewhere = pathOf(url) !== pathOf(link);
+  const asksToSignIn =
+    /<input[^<>]*type=["']?password/i.test(source) ||
+    decodeLeniently(url.search).includes(pathOf(link) || '//');
+  return {
+    kind: 'page',
+    url,
+    mediaType,
+    source,
+    isElsewhere,
+    isFallback: isElsewhere && (pathOf(url) === '' || asksToSignIn),
+    text: new WordIndex(`${title}\r${flatText(nodes)}`),
+    headings: new WordIndex(flatText(headings)),
+  };
+}
+
+function decodePage(bytes: Buffer, contentType = ''): string {
+  const declarations = [
+    contentType,
+    /<meta[^<>]*charset[^<>]*/i.exec(bytes.toString('latin1', 0, 4096))?.[0] ?? '',
+  ];
+  const charset = /charset=["']?([\w-]+)/i.exec(declarations.join(' '))?.[1] ?? 'utf-8';
+  const { text, guessed } = decode(bytes);
+  // Bytes that are valid UTF-8 are UTF-8, whatever a server's default says. Only ISO-2022 looks like it by chance.
+  return guessed || /2022/.test(charset) ? (ignoringErrors(() => decodeAs(charset, bytes)) ?? text) : text;
+}
+
+/** How much of an item a page shows. */
+export function judge(page: Page, { titles, summary = '', content = '' }: Claims, mode: VerifyMode): Verdict {
+  const lacks = (what: string): Refusal => {
+    if (page.isElsewhere)
+      {return { kind: 'hidden', reason: `redirects to ${page.url.pathname}, which lacks the ${what}` };}
+    return {
+      kind: 'hidden',
+      reason: page.mediaType.includes('html') ? `lacks the ${what}` : `is ${page.mediaType}`,
+    };
+  };
+  const forms = mode === 'status' ? [] : titles.map(wordsOf).filter((words) => words.length > 0);
+  if (forms.length > 0 && !forms.some((words) => page.text.has(words))) return lacks('title');
+  // A short title, such as "Help", may be in any page's menu.
+  const hasHeading = forms.some((words) => page.headings.has(words));
+  const isChecked = mode === 'text' || (mode === 'title' && forms.length === 0);
+  const compare = (html: string): TextComparison => compareWithPage(isChecked ? html : '', page.text);
+  const [inSummary, inContent] = [compare(summary), compare(content)];
+  if (!hasHeading && inSummary.shown + inContent.shown === 0) {
+    if (inSummary.words + inContent.words > 0) return lacks('text');
+    if (page.isFallback) return lacks('item');
+  }
+  const missing = { summary: inSummary.missing, content: inContent.missing };
+  return missing.summary.length + missing.content.length === 0
+    ? { kind: 'shown' }
+    : { kind: 'partial', missing };
+}

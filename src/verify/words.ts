@@ -1,0 +1,188 @@
+import { linkedIds } from '../content/html/fragments.ts';
+import { normalizeNodes } from '../content/html/normalize.ts';
+import { parseHtml } from '../content/html/parse.ts';
+import { BLOCKS, wordSet } from '../content/html/policy.ts';
+import { HtmlSerializer } from '../content/html/serialize.ts';
+import { type HtmlElement, type HtmlNode, isElement } from '../content/html/tree.ts';
+
+// Compares texts as a reader would: by their words, without case, punctuation, URLs or markup.
+
+/** Marks the edge of an inline element, which may or may not divide a word. Clean text has no NUL. */
+const INLINE_EDGE = '\0';
+const WITHOUT_SPACES = String.raw`\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}\p{sc=Tibetan}`;
+const LETTER = String.raw`(?![${WITHOUT_SPACES}])[\p{L}\p{N}]`;
+const IGNORED = String.raw`[\0'‘’′\u00ad\u200b-\u200f\u2060\ufe0f]`;
+/** In a script without spaces, each character is a word. */
+const WORD = new RegExp(
+  String.raw`(?=[\p{L}\p{N}])[${WITHOUT_SPACES}]\p{M}*|${LETTER}(?:${LETTER}|[\p{M}×]|${IGNORED})*`,
+  'gu',
+);
+const IGNORED_CHARACTERS = new RegExp(IGNORED, 'gu');
+const URL_LIKE = /(?:https?:\/\/|www\.|(?<=^|[\s\0("“'‘=])\/(?=\w))[!-~]*/g;
+/** Their text is not read on the page, or is drawn in another form there. */
+const NOT_COMPARED = wordSet('rp rt audio video math');
+
+/** This many missing words in a row are missing text, and not something that the site has reworded. */
+const MIN_GAP = 8;
+const MIN_GAP_AT_END = 4;
+
+/** Offsets in what `flatText` gives. */
+export type TextRange = [start: number, end: number];
+
+interface Word {
+  text: string;
+  start: number;
+  end: number;
+}
+
+export function visibleNodes(html: string): HtmlNode[] {
+  return normalizeNodes(parseHtml(html));
+}
+
+function edgeOf({ name }: HtmlElement): string {
+  return name === 'br' || BLOCKS.has(name) ? '\r' : INLINE_EDGE;
+}
+
+/** The text of a tree, with a carriage return at each edge of a block. */
+export function flatText(nodes: readonly HtmlNode[]): string {
+  let text = '';
+  for (const node of nodes) {
+    if (!isElement(node)) text += node;
+    else text += edgeOf(node) + (NOT_COMPARED.has(node.name) ? '' : flatText(node.children)) + edgeOf(node);
+  }
+  return text;
+}
+
+function findWords(text: string): Word[] {
+  return Array.from(text.replace(URL_LIKE, (url) => ' '.repeat(url.length)).matchAll(WORD), (match) => ({
+    text: match[0].replace(IGNORED_CHARACTERS, '').replaceAll('×', 'x').normalize('NFKC').toLowerCase(),
+    start: match.index,
+    end: match.index + match[0].length,
+  }));
+}
+
+export function wordsOf(text: string): string[] {
+  return findWords(text).map((word) => word.text);
+}
+
+/** The words of a page, ready for lookups. */
+export class WordIndex {
+  readonly #text: string;
+  readonly #readings: string[][];
+  #triples: Set<string> | undefined;
+
+  constructor(text: string) {
+    // A drop cap is part of its word, and a badge after a heading is not.
+    this.#readings = [text, text.replaceAll(INLINE_EDGE, ' ')].map(wordsOf);
+    this.#text = this.#readings.map((words) => ` ${words.join(' ')} `).join('\n');
+  }
+
+  has(words: readonly string[]): boolean {
+    if (words.length !== 3) return words.length > 0 && this.#text.includes(` ${words.join(' ')} `);
+    this.#triples ??= new Set(
+      this.#readings.flatMap((all) => all.map((_, at) => all.slice(at, at + 3).join(' '))),
+    );
+    return this.#triples.has(words.join(' '));
+  }
+}
+
+export interface TextComparison {
+  words: number;
+  /** How many of them may be published. */
+  shown: number;
+  missing: TextRange[];
+}
+
+/** Finds the parts of `html` that a page lacks. A word is shown if it is on the page with two of its neighbors. */
+export function compareWithPage(html: string, page: WordIndex): TextComparison {
+  const text = flatText(visibleNodes(html));
+  const words = findWords(text);
+  const isOnPage = (start: number, end: number): boolean =>
+    page.has(words.slice(start, end).map((word) => word.text));
+  const shown = words.map(() => false);
+  for (let at = 0; at + 3 <= words.length; at++) if (isOnPage(at, at + 3)) shown.fill(true, at, at + 3);
+
+  const blocks = blocksOf(text, words);
+  for (const [start, end] of blocks) {
+    if (end - start < 3 && shown.slice(start, end).includes(false) && isOnPage(start, end))
+      {shown.fill(true, start, end);}
+  }
+  const kept = words.map(() => true);
+  for (const [start, end] of runsOf(shown, false)) {
+    if (end - start >= (end === words.length ? MIN_GAP_AT_END : MIN_GAP)) kept.fill(false, start, end);
+  }
+  // Common phrases match by chance, so a block that lacks some text is cut at its first missing word.
+  for (const [start, end] of blocks) {
+    const own = shown.slice(start, end);
+    const isCut = kept.slice(start, end).includes(false) || own.filter(Boolean).length * 2 < own.length;
+    if (isCut) kept.fill(false, start + own.indexOf(false), end);
+  }
+  for (const [start, end] of runsOf(kept, true)) {
+    if (start > 0 && end < words.length && end - start < MIN_GAP) kept.fill(false, start, end);
+  }
+  return {
+    words: words.length,
+    shown: kept.filter(Boolean).length,
+    // A range takes in the images and players around it, which may belong to the missing text.
+    missing: runsOf(kept, false).map(([start, end]) => [
+      endOfWord(text, words[start - 1]),
+      end < words.length ? startOfWord(text, words[end]) : text.length,
+    ]),
+  };
+}
+
+/** After the punctuation that follows it. */
+function endOfWord(text: string, word: Word | undefined): number {
+  return word
+    ? word.end + (/^[^\s\0\p{L}\p{N}]*/u.exec(text.slice(word.end, word.end + 9))?.[0].length ?? 0)
+    : 0;
+}
+
+function startOfWord(text: string, word: Word | undefined): number {
+  const start = word?.start ?? 0;
+  return start - (/[^\s\0\p{L}\p{N}]*$/u.exec(text.slice(Math.max(0, start - 9), start))?.[0].length ?? 0);
+}
+
+/** The ranges of words that are each one paragraph or line. */
+function blocksOf(text: string, words: readonly Word[]): TextRange[] {
+  const starts = [...words.keys()].filter(
+    (at) => at === 0 || text.slice(words[at - 1]?.end, words[at]?.start).includes('\r'),
+  );
+  return starts.map((start, at) => [start, starts[at + 1] ?? words.length]);
+}
+
+function runsOf(flags: readonly boolean[], value: boolean): TextRange[] {
+  const runs: TextRange[] = [];
+  for (let start = flags.indexOf(value); start >= 0;) {
+    const next = flags.indexOf(!value, start);
+    runs.push([start, next < 0 ? flags.length : next]);
+    start = next < 0 ? -1 : flags.indexOf(value, next);
+  }
+  return runs;
+}
+
+/** `html` without these ranges of its text, and without the elements that lie inside them. */
+export function withoutRanges(html: string, ranges: readonly TextRange[], base: string): string {
+  let offset = 0;
+  const isCut = (start: number, end: number): boolean =>
+    ranges.some(([from, to]) => from <= start && end <= to);
+  function keep(node: HtmlNode): HtmlNode[] {
+    const start = offset;
+    if (!isElement(node)) {
+      offset += node.length;
+      let text = node;
+      for (const [from, to] of ranges.toReversed()) {
+        if (to <= start || from >= offset) continue;
+        const ellipsis = from > start && /\S/.test(node.slice(from - start, to - start)) ? ' … ' : '';
+        text = text.slice(0, Math.max(0, from - start)) + ellipsis + text.slice(to - start);
+      }
+      return [text];
+    }
+    offset += 1;
+    const children = NOT_COMPARED.has(node.name) ? node.children : node.children.flatMap(keep);
+    offset += 1;
+    return isCut(start, offset) ? [] : [{ ...node, children }];
+  }
+  const nodes = visibleNodes(html).flatMap(keep);
+  return new HtmlSerializer(base, linkedIds(nodes)).serialize(nodes);
+}

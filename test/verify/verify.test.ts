@@ -1,0 +1,201 @@
+import { gzipSync } from 'node:zlib';
+import { startWebServer } from '../support/http.ts';
+import { eventually } from '../support/machine.ts';
+import { Project, SHIFTED_CLOCK } from '../support/project.ts';
+
+const HTML = { 'content-type': 'text/html; charset=utf-8' };
+const textOf = (id) => `<p>Bed ${id} holds leek ${id} and kale ${id} all through the winter.</p>`;
+const page = (title, body = '') => [200, `<title>Plot</title><nav>Help</nav><h1>${title}</h1>${body}`, HTML];
+const redirect = (location) => [302, '', { location }];
+
+/** A site that shows the posts 1 to `count`, and a project that verifies against it. */
+async function blog(count, keys = {}) {
+  const ids = Array.from({ length: count }, (_, at) => at + 1);
+  const pages = new Map(ids.map((id) => [`/p/${id}`, page(`Post ${id}`, textOf(id))]));
+  const site = { pages, answer: ({ url }) => pages.get(url) ?? 404 };
+  Object.assign(site, await startWebServer((request) => site.answer(request)));
+  const profile = {
+    link: site.url,
+    query: 'select * from posts',
+    item: { link: '/p/{id}' },
+    verify: true,
+    ...keys,
+  };
+  const project = new Project()
+    .sql(
+      `create table posts (id, title, content, tag, enclosure);
+      insert into posts values ${ids.map((id) => `(${id}, 'Post ${id}', '${textOf(id)}', 'tag${id}', null)`)}`,
+    )
+    .profile('news', profile);
+  const published = () =>
+    project
+      .outputs()
+      .map((file) => file + project.read(`out/${file}`))
+      .join();
+  return { site, project, profile, published };
+}
+
+const codesOf = ({ feed }) => feed.news.warnings.map(({ code }) => code);
+
+test.each([
+  ['is missing', 404],
+  ['is forbidden', 403],
+  ['is a login page', redirect('/login?next=/p/2')],
+  ['is a soft 404', page('Not found', '<p>There is no /post-2 here.</p>')],
+  ['has the title only in a script', page('App', '<script>"Post 2"</script>')],
+  ['redirects for ever', redirect('/p/2')],
+])('an item whose page %s appears nowhere, and the next row takes its place', async (_, answer) => {
+  const { site, project, published } = await blog(3, {
+    split: 'tag',
+    limit: 2,
+    formats: ['rss', 'atom', 'json'],
+  });
+  site.pages.set('/p/2', answer).set('/login?next=/p/2', page('Sign in'));
+  expect((await project.build()).feed.news.warnings).toEqual([
+    { code: 'not-public', message: expect.stringContaining(`${site.url}p/2`) },
+  ]);
+  expect(project.items('news.rss')).toEqual(['Post 1', 'Post 3']);
+  expect(published()).not.toMatch(/Post 2|tag2|leek 2/);
+});
+
+test('a title that is also a word in the menu does not make a page show the item', async () => {
+  const { site, project } = await blog(2);
+  site.pages.set('/p/2', page('Sign in'));
+  await project.sql("update posts set title = 'Help' where id = 2").build();
+  expect(project.items('news.rss')).toEqual(['Post 1']);
+});
+
+test('a paywall costs the text behind it and the enclosure, during an outage too', async () => {
+  const { site, project, published } = await blog(2, { formats: ['rss', 'atom', 'json'] });
+  project.sql(
+    "update posts set content = content || '<p>SECRET recipe</p>', enclosure = '/SECRET.mp3' where id = 2",
+  );
+  expect(codesOf(await project.build())).toEqual(['partly-public']);
+  const before = published();
+  expect(before).toMatch(/leek 2/);
+  expect(before).not.toContain('SECRET');
+  site.pages.set('/p/2', 503);
+  expect(codesOf(await project.remove('.rssgen').build())).toEqual(['unverified']);
+  expect(published()).toBe(before);
+});
+
+test('an item that cannot be told stays as it is live, or waits', async () => {
+  const { site, project } = await blog(3, { query: 'select * from posts where tag is not null' });
+  await project.sql('update posts set tag = null where id = 3').build();
+  site.pages.set('/p/2', 500).set('/p/3', 429);
+  await project.sql("update posts set tag = 'x', title = 'Edited' where id > 1").build();
+  expect(project.items('news.rss')).toEqual(['Post 1', 'Post 2']);
+});
+
+test.each([
+  [404, /item\.link/],
+  [403, /bot filter/],
+  [503, /down/],
+  [page('Back soon'), /maintenance/],
+])(
+  'a site that answers everything with %j fails the feed, even if most verdicts are cached',
+  async (answer, cause) => {
+    const { site, project } = await blog(3);
+    await project.build();
+    site.answer = () => answer;
+    const { feed } = await project
+      .sql("update posts set tag = 'x' where id = 1")
+      .report(answer === 503 ? ['build', '--no-cache'] : ['build']);
+    expect(feed.news.error).toMatch(cause);
+    expect(project.items('news.rss')).toHaveLength(3);
+  },
+);
+
+test('a shown page is requested daily, and another on each run for an hour and then hourly', async () => {
+  const { site, project } = await blog(2);
+  site.pages.delete('/p/2');
+  const requestsAt = async (hours) => {
+    await project.shiftClock(hours * 3600).build(['build'], SHIFTED_CLOCK);
+    return site.requests.splice(0).sort().join(' ');
+  };
+  const seen = [];
+  for (const hours of [0, 0.9, 1.2, 2, 25]) seen.push(await requestsAt(hours));
+  expect(seen).toEqual(['/p/1 /p/2', '/p/2', '', '/p/2', '/p/1 /p/2']);
+  expect(project.read('.rssgen/cache/rssgen.yaml.json')).not.toMatch(/Post 2|leek/);
+});
+
+test('only the site is requested, by name, without cookies, and four pages at a time', async () => {
+  const other = await startWebServer();
+  const { site, project } = await blog(12, {
+    item: undefined,
+    query: "select *, coalesce(enclosure, '/p/' || id) as link from posts",
+  });
+  project.sql(`update posts set enclosure = '${other.url}' where id = 1`);
+  site.pages.set('/p/2', [302, '', { location: other.url, 'set-cookie': 'a=b' }]);
+  const [headers, load] = [new Set(), { now: 0, most: 0 }];
+  site.answer = async ({ url, headers: { 'user-agent': agent, cookie } }) => {
+    headers.add(`${agent} ${cookie}`);
+    load.most = Math.max(load.most, (load.now += 1));
+    await new Promise((done) => setTimeout(done, 50));
+    load.now -= 1;
+    return site.pages.get(url);
+  };
+  expect((await project.build()).feed.news.items).toBe(10);
+  expect({ other: other.requests, headers: [...headers], most: load.most }).toEqual({
+    other: [],
+    headers: [expect.stringMatching(/^rssgen\/\S+ undefined$/)],
+    most: 4,
+  });
+});
+
+test('Retry-After is respected, by the next run too', async () => {
+  const { site, project } = await blog(10);
+  site.answer = () => [429, '', { 'retry-after': '600' }];
+  await project.report();
+  await project.report();
+  expect(site.requests.length).toBeLessThanOrEqual(4);
+});
+
+test('a site that hangs delays no other feed', async () => {
+  const { site, project } = await blog(2);
+  site.answer = () => undefined;
+  const run = project
+    .profile('other', { query: 'select id, title from posts' })
+    .start(['build', '--concurrency', '1']);
+  await eventually(() => expect(project.has('out/other.rss')).toBe(true));
+  expect({ news: project.has('out/news.rss'), status: run.child.exitCode }).toEqual({
+    news: false,
+    status: null,
+  });
+});
+
+test('a compressed page in another encoding is read', async () => {
+  const { site, project } = await blog(1, { query: "select id, 'Привет' as title from posts" });
+  const body = Buffer.concat([
+    Buffer.from('<meta charset="windows-1251"><h1>'),
+    Buffer.from('cff0e8e2e5f2', 'hex'),
+  ]);
+  site.pages.set('/p/1', [200, gzipSync(body), { 'content-type': 'text/html', 'content-encoding': 'gzip' }]);
+  expect((await project.build(['build', '--strict'])).feed.news.items).toBe(1);
+});
+
+test.each([
+  ['title', page('Post 2'), 2],
+  ['title', page('App'), 1],
+  ['status', page('App'), 2],
+  ['status', redirect('/login?next=/p/2'), 1],
+])('verify: %s, with the page %j', async (verify, answer, items) => {
+  const { site, project } = await blog(2, { verify });
+  site.pages.set('/p/2', answer).set('/login?next=/p/2', page('Sign in'));
+  expect((await project.build()).feed.news.items).toBe(items);
+});
+
+test('check --verify prints each verdict, and tests the enclosures and the served feed', async () => {
+  const { site, project } = await blog(2, { verify: undefined });
+  await project.settings({ baseUrl: site.url }).build();
+  expect(site.requests).toEqual([]);
+  site.pages
+    .set('/news.rss', [200, project.read('out/news.rss'), HTML])
+    .set('/1.mp3', [200, 'abc', { 'content-type': 'audio/mpeg', 'content-length': 3 }]);
+  site.pages.delete('/p/2');
+  const { stdout, stderr } = await project
+    .sql("update posts set enclosure = '/1.mp3' where id = 1")
+    .run(['check', '--verify']);
+  expect(stdout).toMatch(/shown +\S+\/p\/1\n +hidden +\S+\/p\/2 answered 404/);
+  expect(stderr).toMatch(/has 3 bytes[^]*without byte ranges[^]*served as text\/html[^]*is not current/);
+});
