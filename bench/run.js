@@ -1,4 +1,4 @@
-// npm run bench [-- speed latency scale engines]
+// npm run bench [-- speed init latency scale engines]
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -6,6 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { startServer } from '../test/support/servers.js';
 import { findProgram } from '../test/support/server-commands.js';
 import { changeTenFeeds, fillServer, fillSqlite, writeHugoSite, writeProject } from './data.js';
+import { measureInit } from './init.js';
 import { measureLatency } from './latency.js';
 import { compare } from './measure.js';
 
@@ -55,6 +56,13 @@ const SUITES = {
         ...(hugo ? [contender('Hugo', undefined, work, [hugo, '--quiet'])] : []),
       ];
       await compare(title, contenders, roundsFor(work));
+    }
+  },
+  async init() {
+    console.log('\ninit, with 2 million rows in one of 400 tables');
+    for (const engine of ['postgres', 'mysql']) {
+      servers.push(await startServer(engine));
+      await measureInit(root, servers.at(-1).address, script('../bin/rssgen.js'));
     }
   },
   async latency({ url }) {

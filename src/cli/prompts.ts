@@ -1,8 +1,9 @@
-import { autocomplete, isCancel, log, multiselect, select, text } from '@clack/prompts';
+import { autocomplete, groupMultiselect, isCancel, log, select, text } from '@clack/prompts';
+import { quote } from '../errors/user-error.ts';
 import type { Prompter } from '../scaffold/init/prompter.ts';
-import { describeValue } from '../scaffold/init/visibility/finding.ts';
+import { describeValue, type FactorValues } from '../scaffold/init/visibility/finding.ts';
 import { webUrl } from '../text/url.ts';
-import { oneLine } from './terminal.ts';
+import { oneLine, printable } from './terminal.ts';
 
 /** Ctrl-C at a prompt ends the command before anything is written. */
 function answered<T>(answer: T): Exclude<T, symbol> {
@@ -19,29 +20,19 @@ export const terminalPrompter: Prompter = {
   async askSiteUrl() {
     const typed = answered(
       await text({
-        message: 'What is the URL of your site? (Leave it empty to fill it in later.)',
+        message:
+          'What is the URL of your site? rssgen will request up to 100 of its pages. (Leave it empty to skip.)',
         validate: (value) =>
           !value || webUrl(value) ? undefined : 'Enter a full URL, such as https://example.org/.',
       }),
     );
-    return webUrl(typed)?.replace(/^[^?#]*[^/?#]$/, '$&/');
+    return webUrl(typed);
   },
 
-  async answer({ text: question, suggestion, choice }) {
-    if (choice) {
-      const chosen = answered(
-        await multiselect({
-          message: `${oneLine(question)}\nSelect the public ones with Space. Select none to decide later.`,
-          options: choice.values.map((value, at) => ({ value: at, label: oneLine(describeValue(value)) })),
-          required: false,
-        }),
-      );
-      return chosen.length > 0
-        ? [choice.conditionFor(chosen.map((at) => choice.values[at]?.value))]
-        : undefined;
-    }
+  async answer({ text: question, suggestion, choices }) {
+    if (choices) return askAboutValues(choices);
     if (suggestion === undefined) {
-      log.warn(`${oneLine(question)}\nThis question is saved in the profile, under review.`);
+      log.warn(`${printable(question)}\nThis question is saved in the profile, under review.`);
       return undefined;
     }
     // The first option is the default, so that pressing Enter never publishes anything.
@@ -54,3 +45,34 @@ export const terminalPrompter: Prompter = {
     return chosen === 'later' ? undefined : chosen === 'filter' ? [suggestion] : [];
   },
 };
+
+async function askAboutValues(choices: readonly FactorValues[]): Promise<string[] | undefined> {
+  const groups = choices.map(({ factor, values }, group): [string, { value: string; label: string }[]] => [
+    oneLine(factor.name),
+    values.map((counted, at) => ({
+      value: `${group} ${at}`,
+      label: oneLine(
+        describeValue(counted) + (counted.example ? `, such as ${quote(counted.example, 50)}` : ''),
+      ),
+    })),
+  ]);
+  const chosen = answered(
+    await groupMultiselect<string>({
+      message:
+        'Which of these values mean that a row is not public?\nSelect them with Space. Select nothing to decide later.',
+      options: {
+        ...Object.fromEntries(groups),
+        Or: [{ value: 'none', label: 'All of these rows are public' }],
+      },
+      selectableGroups: false,
+      required: false,
+    }),
+  );
+  if (chosen.length === 0) return undefined;
+  return choices.flatMap(({ factor, values }, group) => {
+    const allowed = values.filter((_, at) => !chosen.includes(`${group} ${at}`)).map(({ value }) => value);
+    if (allowed.length === 0) return '1 = 0';
+    // A state may get new values, which nobody has judged.
+    return allowed.length < values.length || factor.isState ? factor.conditionFor(allowed) : [];
+  });
+}

@@ -44,6 +44,12 @@ export const OPTIONS = {
     help: 'the table to draft a profile from (default: ask or, without a terminal, list the likely ones)',
     commands: ['init'],
   },
+  site: {
+    flag: '--site <url>',
+    type: 'string',
+    help: 'learn the table, links and filters from this home page, sitemap, feed or item’s page',
+    commands: ['init'],
+  },
   config: {
     flag: '-c, --config <file>',
     type: 'string',

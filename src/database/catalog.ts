@@ -8,6 +8,8 @@ export interface Column {
   type: ColumnType;
   isNullable: boolean;
   isPrimaryKey: boolean;
+  /** It is the first column of an index. */
+  isIndexed: boolean;
   /** A declared foreign key. Without `column`, it means the primary key. */
   references?: { table: string; column?: string };
 }
@@ -40,7 +42,23 @@ export interface SqlFunctions {
   /** An aggregate that gives a sorted array, so that a comma inside a value is kept. */
   array(value: string, order?: string): string;
   descending(value: string): string;
+  substring(text: string, start: number, length: number): string;
+  integer(text: string): string;
+  /** Unix seconds as ISO text, in UTC. */
+  fromUnix(seconds: string): string;
+  /** The first rows of a SELECT. */
+  limit(select: string, rows: number): string;
 }
+
+/** The forms that most engines share. */
+export const COMMON_FUNCTIONS: Pick<SqlFunctions, 'text' | 'descending' | 'substring' | 'integer' | 'limit'> =
+  {
+    text: (value) => value,
+    descending: (value) => `${value} desc`,
+    substring: (text, start, length) => `substr(${text}, ${start}, ${length})`,
+    integer: (text) => `cast(${text} as integer)`,
+    limit: (select, rows) => `${select}${select.includes('\n') ? '\n' : ' '}limit ${rows}`,
+  };
 
 /**
  * What `init` needs to know about an engine. Kysely's introspection has no keys, policies, materialized

@@ -1,13 +1,13 @@
 import { decodeHTML } from 'entities/decode';
 import type { VerifyMode } from '../config/names.ts';
-import { findElement, type HtmlNode } from '../content/html/tree.ts';
+import { findElement } from '../content/html/tree.ts';
 import { ignoringErrors } from '../errors/file-error.ts';
 import { UserError } from '../errors/user-error.ts';
 import { type HttpClient, NoResponse, redirectOf } from '../http/client.ts';
 import type { HttpRequest, HttpResponse } from '../http/send.ts';
 import { xmlSafe } from '../text/clean.ts';
 import { decode, decodeAs } from '../text/decode.ts';
-import { decodeLeniently, isOnSite, parseUrl } from '../text/url.ts';
+import { decodeLeniently, isOnSite, parseUrl, webUrl } from '../text/url.ts';
 import {
   compareWithPage,
   flatText,
@@ -22,6 +22,8 @@ export const PAGE_REQUEST: HttpRequest = {
   timeoutMs: 15_000,
   maxBytes: 8 * 1024 * 1024,
 };
+
+const MAX_PARTS = 10;
 
 /** `hidden` means that a visitor gets no such page, and `unknown` that the site could not say. */
 export interface Refusal {
@@ -45,8 +47,8 @@ export interface Page {
   /** It looks like a login page or the home page, to which the link was redirected. */
   isFallback: boolean;
   text: WordIndex;
-  /** The headings and the window's title. */
-  headings: WordIndex;
+  /** The window's title has the level 0. */
+  headings: { level: number; text: string }[];
 }
 
 /** What is compared with a page. `titles` are the forms in which the page may show the title. */
@@ -75,6 +77,25 @@ export async function requestPage(
   }
 }
 
+/** A long post may be split over pages, at its URL with `/2/` or `?page=2`. Returns the page with their text too. */
+export async function withLaterPages(first: Page, site: string, http: HttpClient): Promise<Page> {
+  const start = first.url.href.replace(/\/?(#.*)?$/s, '');
+  let [page, { text }] = [first, first.text];
+  for (let number = 2; number <= MAX_PARTS; number++) {
+    const ending = new RegExp(`^/?(page/|[?&]\\w+=)?${number}/?$`);
+    const next = Array.from(page.source.matchAll(/href=["']([^"']+)/g), ([, href = '']) =>
+      webUrl(decodeHTML(href), page.url.href),
+    ).find(
+      (url) =>
+        url?.startsWith(start) && /^\D/.test(url.slice(start.length)) && ending.test(url.slice(start.length)),
+    );
+    const later = next === undefined ? undefined : await requestPage(next, site, http);
+    if (later?.kind !== 'page') break;
+    [page, text] = [later, `${text}\r${later.text.text}`];
+  }
+  return page === first ? first : { ...first, text: new WordIndex(text) };
+}
+
 function readPage(link: URL, response: HttpResponse): Page | Refusal {
   const { status, url, headers, body } = response;
   const redirect = redirectOf(response);
@@ -84,15 +105,18 @@ function readPage(link: URL, response: HttpResponse): Page | Refusal {
     return { kind: isTemporary ? 'unknown' : 'hidden', reason: `answered ${status}`, status };
   }
   const mediaType = headers['content-type']?.split(';')[0]?.trim().toLowerCase() ?? 'text/html';
-  const source = /^text\/|xml|json/.test(mediaType) ? decodePage(body, headers['content-type']) : '';
+  const source = !/^(audio|video|image)\//.test(mediaType) ? decodePage(body, headers['content-type']) : '';
   const nodes = mediaType.includes('html')
     ? visibleNodes(xmlSafe(source))
     : mediaType === 'text/plain'
       ? [source]
       : [];
   const title = decodeHTML(/<title[^<>]*>([^<]*)/i.exec(source)?.[1] ?? '');
-  const headings: HtmlNode[] = [title];
-  findElement(nodes, (node) => /^h[1-6]$/.test(node.name) && !headings.push(node));
+  const headings = [{ level: 0, text: title }];
+  findElement(nodes, ({ name, children }) => {
+    if (/^h[1-6]$/.test(name)) headings.push({ level: Number(name[1]), text: flatText(children) });
+    return false;
+  });
   const pathOf = ({ pathname }: URL): string => pathname.replace(/\/$/, '');
   const isElsewhere = pathOf(url) !== pathOf(link);
   const asksToSignIn =
@@ -106,7 +130,7 @@ function readPage(link: URL, response: HttpResponse): Page | Refusal {
     isElsewhere,
     isFallback: isElsewhere && (pathOf(url) === '' || asksToSignIn),
     text: new WordIndex(`${title}\r${flatText(nodes)}`),
-    headings: new WordIndex(flatText(headings)),
+    headings,
   };
 }
 
@@ -124,8 +148,9 @@ function decodePage(bytes: Buffer, contentType = ''): string {
 /** How much of an item a page shows. */
 export function judge(page: Page, { titles, summary = '', content = '' }: Claims, mode: VerifyMode): Verdict {
   const lacks = (what: string): Refusal => {
-    if (page.isElsewhere)
-      {return { kind: 'hidden', reason: `redirects to ${page.url.pathname}, which lacks the ${what}` };}
+    if (page.isElsewhere) {
+      return { kind: 'hidden', reason: `redirects to ${page.url.pathname}, which lacks the ${what}` };
+    }
     return {
       kind: 'hidden',
       reason: page.mediaType.includes('html') ? `lacks the ${what}` : `is ${page.mediaType}`,
@@ -134,7 +159,8 @@ export function judge(page: Page, { titles, summary = '', content = '' }: Claims
   const forms = mode === 'status' ? [] : titles.map(wordsOf).filter((words) => words.length > 0);
   if (forms.length > 0 && !forms.some((words) => page.text.has(words))) return lacks('title');
   // A short title, such as "Help", may be in any page's menu.
-  const hasHeading = forms.some((words) => page.headings.has(words));
+  const headings = new WordIndex(page.headings.map(({ text }) => text).join('\r'));
+  const hasHeading = forms.some((words) => headings.has(words));
   const isChecked = mode === 'text' || (mode === 'title' && forms.length === 0);
   const compare = (html: string): TextComparison => compareWithPage(isChecked ? html : '', page.text);
   const [inSummary, inContent] = [compare(summary), compare(content)];

@@ -10,7 +10,15 @@ import { cellText, displayText } from '../items/columns/cell.ts';
 import { readEpisode } from '../items/episode.ts';
 import type { Item } from '../items/item.ts';
 import type { RowReader } from '../items/row-reader.ts';
-import { type Claims, judge, type Page, type Refusal, requestPage, type Verdict } from './page.ts';
+import {
+  type Claims,
+  judge,
+  type Page,
+  type Refusal,
+  requestPage,
+  type Verdict,
+  withLaterPages,
+} from './page.ts';
 import { withoutRanges } from './words.ts';
 
 const HOUR_MS = 3_600_000;
@@ -142,8 +150,13 @@ export class Verifier {
         Date.now() - this.#started > BUDGET_MS
           ? { kind: 'unknown', reason: 'was not requested, since this run’s five minutes were over' }
           : await requestPage(link, this.#site, this.#http);
+      let whole: Page | undefined;
       for (const { key, claims } of onPage) {
-        const verdict = page.kind === 'page' ? judge(page, claims, this.#mode) : page;
+        let verdict = page.kind === 'page' ? judge(page, claims, this.#mode) : page;
+        if (verdict.kind === 'partial' && page.kind === 'page') {
+          whole ??= await withLaterPages(page, this.#site, this.#http);
+          verdict = judge(whole, claims, this.#mode);
+        }
         const [earlier, now] = [this.#known[key], Date.now()];
         const since = earlier?.verdict.kind === verdict.kind ? earlier.since : now;
         this.#known[key] = { verdict, checkedAt: now, since };

@@ -11,7 +11,7 @@ import { type HtmlElement, type HtmlNode, isElement } from '../content/html/tree
 const INLINE_EDGE = '\0';
 const WITHOUT_SPACES = String.raw`\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}\p{sc=Tibetan}`;
 const LETTER = String.raw`(?![${WITHOUT_SPACES}])[\p{L}\p{N}]`;
-const IGNORED = String.raw`[\0'‘’′\u00ad\u200b-\u200f\u2060\ufe0f]`;
+const IGNORED = String.raw`[\0'‘’′\p{Default_Ignorable_Code_Point}]`;
 /** In a script without spaces, each character is a word. */
 const WORD = new RegExp(
   String.raw`(?=[\p{L}\p{N}])[${WITHOUT_SPACES}]\p{M}*|${LETTER}(?:${LETTER}|[\p{M}×]|${IGNORED})*`,
@@ -67,18 +67,20 @@ export function wordsOf(text: string): string[] {
 
 /** The words of a page, ready for lookups. */
 export class WordIndex {
-  readonly #text: string;
+  readonly text: string;
+  readonly #joined: string;
   readonly #readings: string[][];
   #triples: Set<string> | undefined;
 
   constructor(text: string) {
     // A drop cap is part of its word, and a badge after a heading is not.
     this.#readings = [text, text.replaceAll(INLINE_EDGE, ' ')].map(wordsOf);
-    this.#text = this.#readings.map((words) => ` ${words.join(' ')} `).join('\n');
+    this.text = text;
+    this.#joined = this.#readings.map((words) => ` ${words.join(' ')} `).join('\n');
   }
 
   has(words: readonly string[]): boolean {
-    if (words.length !== 3) return words.length > 0 && this.#text.includes(` ${words.join(' ')} `);
+    if (words.length !== 3) return words.length > 0 && this.#joined.includes(` ${words.join(' ')} `);
     this.#triples ??= new Set(
       this.#readings.flatMap((all) => all.map((_, at) => all.slice(at, at + 3).join(' '))),
     );
@@ -104,8 +106,9 @@ export function compareWithPage(html: string, page: WordIndex): TextComparison {
 
   const blocks = blocksOf(text, words);
   for (const [start, end] of blocks) {
-    if (end - start < 3 && shown.slice(start, end).includes(false) && isOnPage(start, end))
-      {shown.fill(true, start, end);}
+    if (end - start < 3 && shown.slice(start, end).includes(false) && isOnPage(start, end)) {
+      shown.fill(true, start, end);
+    }
   }
   const kept = words.map(() => true);
   for (const [start, end] of runsOf(shown, false)) {

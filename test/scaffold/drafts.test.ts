@@ -1,4 +1,3 @@
-import { parse } from 'yaml';
 import { createDatabase, draftAndBuild } from '../support/draft.ts';
 import { describeOn, embedded, mysql, TEST_ENGINES } from '../support/engines.ts';
 import { eventually } from '../support/machine.ts';
@@ -45,6 +44,7 @@ test.each([
   [['post_versions', 'audit_log', 'posts', 'comments'], 'posts'],
   [['posts', 'articles'], 'NAME'],
   [['report_notes'], 'NAME'],
+  [['searchindex', 'staff', 'pages'], 'pages'],
 ])('of the tables %j, init suggests %s', async (names, best) => {
   const url = await createDatabase(
     embedded,
@@ -137,16 +137,41 @@ test('on a terminal, init asks for the table, the site and the open questions', 
   });
   for (const [prompt, keys] of [
     ['Which table', '\r'],
-    ['URL of your site', 'https://example.net/blog\r'],
-    ['posts.status', '\x1b[B \r'],
+    ['URL of your site', '\r'],
+    ['0 (2 rows), such as "PRIVATE"', ' \r'],
   ]) {
     await eventually(() => expect(terminal.stdout).toContain(prompt));
     terminal.child.stdin.write(keys);
   }
   expect((await terminal.ended).status).toBe(0);
   await project.build();
-  expect([project.items('posts.rss'), parse(project.read('profiles/posts.yaml')).link]).toEqual([
-    ['Public'],
-    'https://example.net/blog/',
-  ]);
+  expect(project.items('posts.rss')).toEqual(['Public']);
+});
+
+test('Ghost: authors and tags come from their own tables, in their order', async () => {
+  const { values } = await draftOf(
+    `create table users (id text primary key, name text); insert into users values ('1', 'Owner'), ('2', 'Guest'), ('3', 'Desk');
+    create table posts (id text primary key, uuid, title, slug, lexical, html, status, visibility, created_by text);
+    create table posts_authors (post_id text, author_id text references users, sort_order integer);
+    insert into posts values ('a', 'u', 'One', 'one', '', 'x', 'published', 'public', '1'); insert into posts_authors values ('a', '3', 1), ('a', '2', 0)`,
+    'posts',
+  );
+  expect(values('dc:creator')).toEqual(['Guest', 'Desk']);
+});
+
+test('WordPress: posts that Jetpack or Paid Memberships Pro restrict are left out', async () => {
+  const { values } = await draftOf(
+    `create table wp_posts (ID integer primary key, post_title text, post_content text, post_status text);
+    insert into wp_posts values (1, 'Public', '', 'publish'), (2, 'PRIVATE', '', 'publish'), (3, 'PRIVATE', '', 'publish');
+    create table wp_postmeta (post_id integer, meta_key text, meta_value text); create table wp_pmpro_memberships_pages as select 3 as page_id;
+    insert into wp_postmeta values (1, '_jetpack_newsletter_access', 'everybody'), (2, '_jetpack_newsletter_access', 'paid_subscribers')`,
+    'wp_posts',
+  );
+  expect(values('title')).toEqual(['Public']);
+});
+
+test('rendered HTML is preferred to its source', async () => {
+  const sql =
+    "create table pages (id, title, body text, body_xhtml text); insert into pages values (1, 'T', '__a__', '<b>a</b>')";
+  expect((await draftOf(sql, 'pages')).values('content:encoded')).toEqual(['<b>a</b>']);
 });

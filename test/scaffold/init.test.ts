@@ -97,7 +97,7 @@ describeOn(TEST_ENGINES, (engine) => {
   test('a status that it cannot read is a question, in the terminal and in the profile', async () => {
     const { project, stderr } = await draft(engine.url, 'init_coded');
     for (const text of [stderr, parse(project.read('profiles/init_coded.yaml')).review[0]]) {
-      expect(text).toMatch(/init_coded.status are public\? It has: 7 \(1 row\)[^]*status. = 7/);
+      expect(text).toMatch(/init_coded.status: 7 \(1 row\)[^]*--site/);
     }
   });
 

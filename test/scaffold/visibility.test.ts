@@ -1,19 +1,16 @@
 import { createDatabase, draftAndBuild } from '../support/draft.ts';
 import { describeOn, postgres, TEST_ENGINES } from '../support/engines.ts';
-import { querying } from '../support/query.ts';
 
 // Each schema is one way in which applications mark unpublished rows. The table is always `entries`.
 
 const FILTERED = {
   'flags of any name': `create table entries (id integer, title text, login_required boolean, "isConfidential" boolean, comments_disabled boolean, featured boolean);
     insert into entries values (1, 'Public', false, false, true, true), (2, 'PRIVATE', true, false, false, false), (3, 'PRIVATE', false, true, false, false)`,
-  'a column that only its values give away': `create table entries (id integer, title text, flavor varchar(30), color varchar(9));
-    insert into entries values (1, 'Public', 'regular', 'red'), (2, 'PRIVATE', 'private_message', 'blue')`,
   'dates that are empty text or 0 when unset': `create table entries (id integer, title text, published_at varchar(30), deleted_unix integer);
     insert into entries values (1, 'Public', '2024-01-01', 0), (2, 'PRIVATE', '', 0), (3, 'PRIVATE', '2024-01-01', 1704067200)`,
   'a placeholder date': `create table entries (id integer, title text, published_at timestamp not null);
     insert into entries values (1, 'Public', '2024-01-01'), (2, 'PRIVATE', '1970-01-01')`,
-  'start and expiry dates': `create table entries (id integer, title text, created timestamp, publish_up timestamp, expires_at timestamp, endtime bigint);
+  'start and expiry dates': `create table entries (id integer, title text, created timestamp, publish_up timestamp, expires_at timestamp, unpublish_at bigint);
     insert into entries values (1, 'Public', '2024-01-01', '2024-01-01', '2999-01-01', 0), (2, 'PRIVATE', '2024-01-01', '2999-01-01', null, 0),
       (3, 'PRIVATE', '2024-01-01', null, '2024-01-02', 0), (4, 'PRIVATE', '2024-01-01', null, null, 1704067200)`,
   'a private parent and grandparent, found by their names': `create table organizations (id integer, visibility varchar(9));
@@ -25,19 +22,8 @@ const FILTERED = {
   'a declared foreign key to a parent with a password': `create table boards (board_id integer primary key, board_password varchar(9));
     create table entries (entry_id integer, entry_subject text, place integer, foreign key (place) references boards (board_id));
     insert into boards values (1, ''), (2, 'x'); insert into entries values (1, 'Public', 1), (2, 'PRIVATE', 2)`,
-  'a restriction that pages inherit': `create table entries (id integer, path varchar(20), depth integer, title text, draft_title text, live boolean, has_unpublished_changes boolean);
-    create table entryviewrestriction (id integer, entry_id integer);
-    insert into entries values (1, '01', 1, 'Public', 'PRIVATE', true, true), (2, '02', 1, 'PRIVATE', '', true, false), (3, '0201', 2, 'PRIVATE', '', true, false);
-    insert into entryviewrestriction values (1, 2)`,
-  'a restricted tag': `create table entries (id integer, title text); create table tags (id integer, name text, is_restricted boolean);
-    create table entry_tag (entry_id integer, tag_id integer);
-    insert into entries values (1, 'Public'), (2, 'PRIVATE'); insert into tags values (1, 'Open', false), (2, 'PRIVATE', true);
-    insert into entry_tag values (1, 1), (2, 1), (2, 2)`,
   'a table of states': `create table statuses (id integer, name varchar(20)); create table entries (id integer, title text, status_id integer);
     insert into statuses values (1, 'Draft'), (2, 'Published'); insert into entries values (1, 'Public', 2), (2, 'PRIVATE', 1)`,
-  'a private category, through a junction': `create table entries (id integer, title text); create table categories (id integer, name text, visibility varchar(9));
-    create table entry_categories (entry_id integer, category_id integer); insert into entries values (1, 'Public'), (2, 'PRIVATE');
-    insert into categories values (1, 'a', 'public'), (2, 'b', 'private'); insert into entry_categories values (1, 1), (2, 2)`,
   'a private creator and channel': `create table users (id integer primary key, is_private boolean); create table channels (id integer primary key, is_private boolean);
     create table entries (id integer, title text, created_by integer, media_channel_id integer, foreign key (created_by) references users (id), foreign key (media_channel_id) references channels (id));
     insert into users values (1, false), (2, true); insert into channels values (1, false), (2, true);
@@ -47,31 +33,62 @@ const FILTERED = {
       (4, 'PRIVATE', '2024-01-01', null, '2024-01-02', ''), (5, 'PRIVATE', '2024-01-01', null, null, 'x')`,
   'a recipient, and a draft copy': `create table entries (id integer, title text, recipient_id integer, draft_of integer);
     insert into entries values (1, 'Public', null, null), (2, 'PRIVATE', 7, null), (3, 'PRIVATE', null, 1)`,
-  'a private flag in a table of settings': `create table entries (id integer, title text); create table entry_meta (entry_id integer, is_private boolean);
-    insert into entries values (1, 'Public'), (2, 'PRIVATE'); insert into entry_meta values (1, false), (2, true)`,
-  'a private account': `create table users (id integer, name text, status integer, is_private boolean); create table entries (id integer, title text, user_id integer);
-    insert into users values (1, 'Desk', 3, false), (2, 'PRIVATE', 4, true); insert into entries values (1, 'Public', 1), (2, 'PRIVATE', 2)`,
+  'a private account': `create table users (id integer, name text, is_private boolean); create table entries (id integer, title text, user_id integer);
+    insert into users values (1, 'Desk', false), (2, 'PRIVATE', true); insert into entries values (1, 'Public', 1), (2, 'PRIVATE', 2)`,
 };
 
 const withColumn = (column, shown, hidden) =>
   `create table entries (id integer, title text, ${column}); insert into entries values (1, 'a', ${shown}), (2, 'PRIVATE', ${hidden})`;
 
 const ASKED = [
+  [
+    'a column in another language',
+    /entries.stufe: 2 \(1 row\), 5 \(1 row\)/,
+    withColumn('stufe integer', 2, 5),
+  ],
+  [
+    'words that it does not know',
+    /entries.statut: prepa/,
+    withColumn('statut varchar(9)', "'publie'", "'prepa'"),
+  ],
+  ['a state with one value so far', /entries.status: 1 \(2 rows\)/, withColumn('status integer', 1, 1)],
+  [
+    'a date that some rows lack',
+    /entries.cleared_at: past/,
+    withColumn('created timestamp, cleared_at timestamp', "null, '2024-01-01'", 'null, null'),
+  ],
+  [
+    'a restriction that pages inherit',
+    /entryviewrestriction refers to it: yes \(2 rows\), no/,
+    `create table entries (id integer, path varchar(20), depth integer, title text); create table entryviewrestriction (id integer, entry_id integer);
+     insert into entries values (1, '01', 1, 'Public'), (2, '02', 1, 'PRIVATE'), (3, '0201', 2, 'PRIVATE'); insert into entryviewrestriction values (1, 2)`,
+  ],
+  [
+    'a restricted tag',
+    /tags.is_restricted = 1: no \(1 row\), yes/,
+    `${withColumn('n integer', 1, 1)}; create table tags (id integer, name text, is_restricted boolean); create table entry_tag (entry_id integer, tag_id integer);
+     insert into tags values (1, 'Open', false), (2, 'PRIVATE', true); insert into entry_tag values (1, 1), (2, 1), (2, 2)`,
+  ],
+  [
+    'a private flag in a table of settings',
+    /entry_meta.is_private = 1/,
+    `${withColumn('n integer', 1, 1)}; create table entry_meta (entry_id integer, is_private boolean); insert into entry_meta values (1, false), (2, true)`,
+  ],
   ['who deleted a row', /entries.deleted_by_id/, withColumn('deleted_by_id integer', 'null', 4)],
   ['an anonymous author', /entries.is_anonymous/, withColumn('is_anonymous boolean', false, true)],
   [
     'a flag in JSON',
-    /JSON in metadata/,
+    /JSON in entries.metadata/,
     withColumn('metadata json', `'{"draft": false}'`, `'{"draft": true}'`),
   ],
   [
     'a private parent row',
-    /a parent that is not public/,
+    /entries.parent_id/,
     `${withColumn('parent_id integer, is_private boolean', 'null, false', '3, false')}, (3, 'PRIVATE', null, true)`,
   ],
   [
     'a key and value',
-    /a setting in entry_meta/,
+    /visibility in entry_meta: no value \(1 row\), private/,
     `${withColumn('n integer', 1, 1)}; create table entry_meta (entry_id integer, meta_key text, meta_value text); insert into entry_meta values (2, 'visibility', 'private')`,
   ],
   [
@@ -82,11 +99,11 @@ const ASKED = [
   [
     'a tag’s access level',
     /tags.access_level/,
-    `${withColumn('n integer', 1, 1)}; create table tags (id integer, access_level integer); insert into tags values (1, 0), (2, 3); create table entry_tags (entry_id integer, tag_id integer)`,
+    `${withColumn('n integer', 1, 1)}; create table tags (id integer, access_level integer); insert into tags values (1, 0), (2, 3); create table entry_tags (entry_id integer, tag_id integer); insert into entry_tags values (2, 2)`,
   ],
   [
     'a numeric visibility',
-    /entries.visibility .* 0 \(2 rows\), 3 \(1 row\)[^]*visibility. = 0/,
+    /entries.visibility: 0 \(2 rows\), 3 \(1 row\)/,
     `create table entries (id integer, title text, visibility integer); insert into entries values (1, 'a', 0), (2, 'b', 0), (3, 'PRIVATE', 3)`,
   ],
   [
@@ -96,19 +113,19 @@ const ASKED = [
   ],
   [
     'a parent’s access level',
-    /categories.access[^]*catid. in \(select/,
+    /categories.access: 2/,
     `create table categories (id integer, access integer); create table entries (id integer, title text, catid integer);
      insert into categories values (1, 2); insert into entries values (1, 'PRIVATE', 1)`,
   ],
   [
     'a category named Internal',
-    /categories.name .*Internal/,
+    /categories.name: Internal/,
     `create table categories (id integer, name varchar(20)); create table entries (id integer, title text, category_id integer);
-     insert into categories values (1, 'Soil'), (2, 'Internal'); insert into entries values (1, 'PRIVATE', 2)`,
+     insert into categories values (1, 'Soil'), (2, 'Internal'); insert into entries values (1, 'PRIVATE', 2), (2, 'a', 1)`,
   ],
   [
     'a polymorphic table of permissions',
-    /permissions.entity_id refers to 1 row/,
+    /permissions refers to it: no \(1 row\), yes \(1 row\)/,
     `create table entries (id integer, title text); create table permissions (entity_id integer, entity_type varchar(20));
      insert into entries values (1, 'a'), (2, 'PRIVATE'); insert into permissions values (2, 'entry'), (1, 'book')`,
   ],
@@ -120,18 +137,20 @@ describeOn(TEST_ENGINES, (engine) => {
     expect([review, values('title'), profile.minItems]).toEqual([[], ['Public'], 1]);
   });
 
-  test.each(ASKED)(
-    'init asks one question about %s, with a condition that runs',
-    async (_, question, sql) => {
-      const url = await createDatabase(engine, sql);
-      const { review } = await draftAndBuild(url, 'entries');
-      expect(review).toEqual([expect.stringMatching(question)]);
-      const { columns } = await querying(url)(
-        `select id from entries where ${/WHERE clause[^:]*: ([^]*)/.exec(review[0])[1]}`,
-      );
-      expect(columns).toEqual(['id']);
-    },
-  );
+  test.each(ASKED)('init asks one question about %s, and proposes no value', async (_, question, sql) => {
+    const { review, profile } = await draftAndBuild(await createDatabase(engine, sql), 'entries');
+    expect(review).toEqual([expect.stringMatching(question)]);
+    expect(profile.query).not.toMatch(/stufe|statut|status/);
+  });
+
+  test('an author’s two-factor login and a project’s protected branch remove no row', async () => {
+    const sql = `create table users (id integer, otp_required_for_login boolean); create table projects (id integer);
+      create table protected_branches (project_id integer); create table entries (id integer, title text, user_id integer, project_id integer);
+      insert into users values (1, true); insert into projects values (1); insert into protected_branches values (1); insert into entries values (1, 'Public', 1, 1)`;
+    expect((await draftAndBuild(await createDatabase(engine, sql), 'entries')).values('title')).toEqual([
+      'Public',
+    ]);
+  });
 });
 
 describeOn([postgres], () => {
@@ -151,7 +170,7 @@ describeOn([postgres], () => {
 
     const { review, project } = await draftAndBuild(url.replace('admin', 'locked_out:x'), 'entries');
     expect(review[0]).toMatch(/row-level security.*sees no rows/);
-    expect((await project.report(['check'])).feed.entries.notices[0].message).toContain(
+    expect((await project.report(['check'])).feed.entries.notices.at(-1).message).toContain(
       'row-level security applies',
     );
   });

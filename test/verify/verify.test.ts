@@ -79,6 +79,15 @@ test('a paywall costs the text behind it and the enclosure, during an outage too
   expect(published()).toBe(before);
 });
 
+test('a post that the site splits over two pages is shown whole', async () => {
+  const { site, project } = await blog(1);
+  site.pages
+    .set('/p/1', page('Post 1', `${textOf(1)}<a href="/p/1/2/">2</a>`))
+    .set('/p/1/2/', page('Post 1', '<p>The end</p>'));
+  await project.sql("update posts set content = content || '<p>The end</p>'").build(['build', '--strict']);
+  expect(project.read('out/news.rss')).toContain('The end');
+});
+
 test('an item that cannot be told stays as it is live, or waits', async () => {
   const { site, project } = await blog(3, { query: 'select * from posts where tag is not null' });
   await project.sql('update posts set tag = null where id = 3').build();

@@ -2,10 +2,14 @@ import type { Command } from 'commander';
 import type { OptionValues } from '../../config/options.ts';
 import { UserError } from '../../errors/user-error.ts';
 import type { DraftResult } from '../../scaffold/init/init.ts';
+import type { Prompter } from '../../scaffold/init/prompter.ts';
 import type { TableRanking } from '../../scaffold/init/rank-tables.ts';
+import { count } from '../../text/numbers.ts';
+import { webUrl } from '../../text/url.ts';
 import { addCommand } from '../options.ts';
 import { printChanges, printSection } from '../print-changes.ts';
 import { Printer } from '../printer.ts';
+import { ProgressBar } from '../progress-bar.ts';
 import { isInteractive } from '../terminal.ts';
 
 export function addInitCommand(program: Command): void {
@@ -14,18 +18,20 @@ export function addInitCommand(program: Command): void {
     description: 'create an example project here, or draft a profile from a table',
     examples: [
       'rssgen init',
-      'rssgen init --database sqlite:site.db',
+      'rssgen init --database sqlite:site.db --site https://example.org/',
       "rssgen init --database 'postgres://reader:secret@localhost/site' --table articles",
     ],
   }).action(init);
 }
 
-async function init({ database, table, ...options }: OptionValues): Promise<void> {
+async function init({ database, table, site, ...options }: OptionValues): Promise<void> {
   const printer = new Printer(options);
-  const { initExample, initFromTable, listTables } = await import('../../scaffold/init/init.ts');
+  const { initExample, initFromDatabase, listTables } = await import('../../scaffold/init/init.ts');
   if (database === undefined) {
-    if (table !== undefined) {
-      throw new UserError('--table needs --database.', { hint: 'Add --database URL.' });
+    if ((table ?? site) !== undefined) {
+      throw new UserError(`--${table === undefined ? 'site' : 'table'} needs --database.`, {
+        hint: 'Add --database URL.',
+      });
     }
     printChanges(await initExample(), printer);
     const steps = [
@@ -39,8 +45,14 @@ async function init({ database, table, ...options }: OptionValues): Promise<void
   const isTerminal =
     process.stdin.isTTY && isInteractive(process.stdout) && !options.quiet && !process.env.CI;
   const prompter = isTerminal ? (await import('../prompts.ts')).terminalPrompter : undefined;
+  const siteUrl = site === undefined ? undefined : webUrl(site);
+  if (site !== undefined && (siteUrl === undefined || new URL(siteUrl).username !== '')) {
+    throw new UserError('--site needs an http or https URL, without credentials.', {
+      hint: 'Write it like https://example.org/blog/.',
+    });
+  }
   let chosen = table;
-  if (chosen === undefined) {
+  if (chosen === undefined && site === undefined) {
     const ranking = await listTables(database);
     if (!prompter) {
       printRanking(ranking, printer);
@@ -48,29 +60,61 @@ async function init({ database, table, ...options }: OptionValues): Promise<void
     }
     chosen = await prompter.chooseTable(ranking);
   }
-  printDraft(await initFromTable(database, chosen, prompter), printer);
+  const bar = new ProgressBar(!options.quiet);
+  const onRequest = (requests: number): void => {
+    if (requests === 1) printer.status('Requesting up to 100 pages of the site, as an anonymous visitor.');
+    bar.update(requests, 100);
+  };
+  // The bar must not draw over a prompt.
+  const answer: Prompter['answer'] = async (question) => {
+    bar.stop();
+    return prompter?.answer(question);
+  };
+  const draftOptions = {
+    table: chosen,
+    site: siteUrl,
+    prompter: prompter && { ...prompter, answer },
+    onRequest,
+  };
+  const result = await initFromDatabase(database, draftOptions).finally(() => {
+    bar.stop();
+  });
+  printDraft(result, printer);
 }
 
 function printRanking({ likely, others, best = 'NAME' }: TableRanking, printer: Printer): void {
   printer.result('Nothing is written until you choose a table.');
   printSection('Tables that look like a feed, most likely first:', likely, printer);
   printSection('Other tables:', others.length > 0 ? [others.join(', ')] : [], printer);
-  printSection('Next:', [`Run the same command with --table ${best}`], printer);
+  printSection(
+    'Next:',
+    [`Run the same command with --site URL, to learn it from your site, or with --table ${best}`],
+    printer,
+  );
 }
 
 function printDraft(
-  { name, path, changes, select, unused, conditions, steps, questions }: DraftResult,
+  { name, path, changes, select, unused, conditions, sampled, evidence, steps, questions }: DraftResult,
   printer: Printer,
 ): void {
   printChanges(changes, printer);
   printSection(
-    'Guessed columns:',
-    select.map(({ alias, source }) => `${alias.padEnd(10)}  ← ${source}`),
+    'Columns:',
+    select.map(
+      ({ alias, source }) =>
+        `${alias.padEnd(Math.max(...select.map((each) => each.alias.length)))}  ← ${source}`,
+    ),
     printer,
   );
   printSection('Columns left out:', unused.length > 0 ? [unused.join(', ')] : [], printer);
   const none = 'No filter: every row, newest first, up to the limit.';
-  printSection('Rows in the feed:', conditions.length > 0 ? conditions : [none], printer);
+  const filters = conditions.map(({ condition, removed }) => `${condition}  (removes ${removed})`);
+  printSection(
+    `Filters, on a sample of the newest ${count(sampled, 'row')}:`,
+    filters.length > 0 ? filters : [none],
+    printer,
+  );
+  printSection('What the site shows:', evidence, printer);
   printSection(`Remaining steps, in ${path}:`, steps, printer);
   if (questions.length > 0) {
     const list = questions.map((question) => `  - ${question.replaceAll('\n', '\n    ')}`);

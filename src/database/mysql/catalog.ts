@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import { columnTypeOf, groupColumns, type Catalog } from '../catalog.ts';
+import { type Catalog, columnTypeOf, COMMON_FUNCTIONS, groupColumns } from '../catalog.ts';
 
 const COLUMNS = `
   select table_name as owner, column_name as name, column_type as type,
@@ -17,14 +17,15 @@ type Fields<Names extends string> = Record<'owner' | 'name' | Names, string>;
 
 export const mysqlCatalog: Catalog = {
   functions: {
+    ...COMMON_FUNCTIONS,
     now: 'utc_timestamp()',
     unixNow: 'unix_timestamp()',
-    text: (value) => value,
     time: (text) => `cast(${text} as datetime)`,
     concat: (...parts) => `concat(${parts.join(', ')})`,
     // MySQL's json_arrayagg cannot sort.
     array: (value, order = value) => `concat('[', group_concat(json_quote(${value}) order by ${order}), ']')`,
-    descending: (value) => `${value} desc`,
+    integer: (text) => `cast(${text} as signed)`,
+    fromUnix: (seconds) => `from_unixtime(${seconds})`,
   },
   async readTables(db) {
     const columns = await sql.raw<Fields<'type' | 'nullable' | 'keyType'>>(COLUMNS).execute(db);
@@ -39,6 +40,7 @@ export const mysqlCatalog: Catalog = {
             type: columnTypeOf(type),
             isNullable: nullable === 'YES',
             isPrimaryKey: keyType === 'PRI',
+            isIndexed: keyType !== '',
             references: key && { table: key.target, column: key.targetColumn },
           },
         };

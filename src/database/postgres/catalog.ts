@@ -1,11 +1,19 @@
 import { sql } from 'kysely';
-import { columnTypeOf, groupColumns, type Catalog, type ColumnType, type RowSecurity } from '../catalog.ts';
+import {
+  type Catalog,
+  type ColumnType,
+  columnTypeOf,
+  COMMON_FUNCTIONS,
+  groupColumns,
+  type RowSecurity,
+} from '../catalog.ts';
 
 const COLUMNS = `
   select nullif(n.nspname, 'public') as schema, c.relname as table, a.attname as name,
     not a.attnotnull as nullable, t.typcategory as category, coalesce(base.typname, t.typname) as type,
     exists (select from pg_constraint k
       where k.conrelid = c.oid and k.contype = 'p' and a.attnum = any (k.conkey)) as primary,
+    exists (select from pg_index i where i.indrelid = c.oid and i.indkey[0] = a.attnum) as indexed,
     fk.target, fk.key, case when c.relrowsecurity then json_build_object(
       'role', current_user, 'isEnforced', row_security_active(c.oid), 'policies', (
         select coalesce(json_agg(json_build_object('roles', p.roles, 'condition', coalesce(p.qual, 'true'))), '[]')
@@ -30,7 +38,7 @@ const COLUMNS = `
 
 type ColumnRow = Record<'table' | 'name' | 'category' | 'type', string> &
   Record<'schema' | 'target' | 'key' | 'security', string | null> &
-  Record<'nullable' | 'primary', boolean>;
+  Record<'nullable' | 'primary' | 'indexed', boolean>;
 
 /** By pg_type.typcategory, which a domain inherits from its base type. */
 const CATEGORIES: Record<string, ColumnType> = {
@@ -43,7 +51,9 @@ const CATEGORIES: Record<string, ColumnType> = {
 
 export const postgresCatalog: Catalog = {
   functions: {
+    ...COMMON_FUNCTIONS,
     now: 'now()',
+    fromUnix: (seconds) => `(to_timestamp(${seconds}) at time zone 'UTC')::text`,
     unixNow: 'extract(epoch from now())',
     text: (value) => `${value}::text`,
     time: (text) => `nullif(${text}, '')::timestamptz`,
@@ -63,6 +73,7 @@ export const postgresCatalog: Catalog = {
           type: CATEGORIES[row.category] ?? columnTypeOf(row.type.replace(/^interval$/, 'other')),
           isNullable: row.nullable,
           isPrimaryKey: row.primary,
+          isIndexed: row.indexed,
           references: row.target === null ? undefined : { table: row.target, column: row.key ?? undefined },
         },
       })),

@@ -6,8 +6,8 @@ import { parseDate } from '../../items/dates/parse-date.ts';
 import { keysOf } from '../../text/names.ts';
 import { guessColumns, type Guesses, type Role } from './guess-columns.ts';
 import { joinAuthor, joinTags } from './joins.ts';
-import { type Table, whereClause } from './schema/table.ts';
-import { analyzeVisibility } from './visibility/analyze.ts';
+import type { Table } from './schema/table.ts';
+import { analyzeVisibility, askAboutFactors } from './visibility/analyze.ts';
 import { conditionsOf, type Finding, type Question } from './visibility/finding.ts';
 
 const MARKUP_SAMPLE_ROWS = 20;
@@ -36,12 +36,17 @@ export interface Draft {
   /** `item.link` is a guess that the user must correct. */
   guessesLink: boolean;
   markup: Partial<Record<'title' | 'summary' | 'content', Markup>>;
+  /** The site has confirmed the link. */
+  verify?: boolean;
 }
 
 /** Drafts a profile for any table, from its names, keys and rows. */
-export async function draftFrom(table: Table): Promise<Draft> {
-  const guessed = guessColumns(table);
-  const findings = await analyzeVisibility(table, guessed.date);
+export async function draftFrom(
+  table: Table,
+  guessed = guessColumns(table),
+  known?: Finding[],
+): Promise<Draft> {
+  const findings = known ?? (await findVisibility(table, guessed));
   const conditions = conditionsOf(findings);
   const columns = await withoutUnusable(table, guessed, conditions);
   const order = newestFirst(table, columns.date);
@@ -49,7 +54,7 @@ export async function draftFrom(table: Table): Promise<Draft> {
   const markup: Draft['markup'] = {};
   for (const role of ['summary', 'content'] as const) {
     const column = columns[role];
-    const detected = column && (await sampleMarkup(table, column, conditions, order));
+    const detected = column && (await sampleMarkup(table, column, conditions));
     // JSON of an unknown shape would be published raw.
     if (detected === 'json') columns[role] = undefined;
     else if (detected && detected !== 'escaped' && detected !== 'html') markup[role] = detected;
@@ -77,13 +82,19 @@ export async function draftFrom(table: Table): Promise<Draft> {
     order,
     limit: 50,
     item: {
-      link: link ? undefined : slug ? '/{slug}' : id && '/{id}',
+      link: link ? undefined : slug ? './{slug}' : id && './{id}',
       guid: identity.guid,
       categories: lists.length > 1 ? lists : undefined,
     },
     guessesLink: !link && (slug ?? id) !== undefined,
     markup,
   };
+}
+
+async function findVisibility(table: Table, guesses: Guesses): Promise<Finding[]> {
+  const visibility = await analyzeVisibility(table, guesses);
+  const example = guesses.title ?? guesses.summary ?? guesses.content;
+  return [...visibility.findings, ...(await askAboutFactors(table, visibility, example))];
 }
 
 export function selectColumn(table: Table, alias: string, column: Column | undefined): Selection[] {
@@ -133,13 +144,9 @@ async function sampleMarkup(
   table: Table,
   column: Column,
   conditions: string[],
-  order: string[],
 ): Promise<DetectedMarkup | undefined> {
-  const where = whereClause([...conditions, `${table.quote(column)} is not null`]);
-  const orderBy = order.length > 0 ? ` order by ${order.join(', ')}` : '';
-  const rows = await table.select(
-    `select ${table.quote(column)} from ${table.sql}${where}${orderBy} limit ${MARKUP_SAMPLE_ROWS}`,
-  );
+  const quoted = table.quote(column);
+  const rows = await table.evaluate([quoted], [...conditions, `${quoted} is not null`], MARKUP_SAMPLE_ROWS);
   const detected = detectCommonMarkup(rows.flatMap(([value]) => value ?? []));
   if (/(md|markdown)$/i.test(column.name) && detected !== 'richtext') return 'markdown';
   return detected ?? (column.type === 'json' ? 'richtext' : undefined);

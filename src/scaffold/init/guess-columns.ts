@@ -64,6 +64,15 @@ export function guessColumns(table: Table): Guesses {
       candidates.filter((column) => pattern.test(foldName(table.baseName(column)))),
     )[0];
   }
+  const named = (pattern: RegExp): Column | undefined =>
+    free().find((column) => fits('content', column) && pattern.test(foldName(table.baseName(column))));
+  guesses.content ??= named(guesses.summary ? /^description$/ : /^notes?$/);
+  for (const role of ['summary', 'content'] as const) {
+    const source = foldName(guesses[role]?.name ?? '');
+    const isRendered = ({ name }: Column): boolean =>
+      foldName(name).replace(/^rendered|(x?html|rendered)$/, '') === source;
+    if (source) guesses[role] = free().find(isRendered) ?? guesses[role];
+  }
   guesses.date ??= free().find(
     ({ name, type }) => type === 'time' && !/delet|expir|archiv|birth|end/i.test(name),
   );
@@ -79,7 +88,7 @@ export function labelOf(table: Table): Column | undefined {
   )[0];
 }
 
-function fits(role: Role, column: Column): boolean {
+export function fits(role: Role, column: Column): boolean {
   const { name, type } = column;
   if (role === 'date' || role === 'updated') {
     // Only its type tells a date named `published` from a flag.

@@ -6,14 +6,17 @@ import { QueryError } from '../../database/session.ts';
 import { displayPath } from '../../errors/paths.ts';
 import { suggest } from '../../errors/suggest.ts';
 import { quote, UserError, withDetails } from '../../errors/user-error.ts';
+import { HttpClient } from '../../http/client.ts';
 import { slugOf } from '../../items/slug.ts';
 import { type FileChange, NewFiles, relativePath } from '../new-files.ts';
-import { APPLICATIONS } from './apps/applications.ts';
-import { type Draft, draftFrom, type Selection } from './draft.ts';
-import { completeDraft, type Prompter } from './prompter.ts';
+import { draftTable } from './apps/applications.ts';
+import type { Draft, Selection } from './draft.ts';
+import { answerQuestions, type Prompter } from './prompter.ts';
 import { rankTables, type TableRanking } from './rank-tables.ts';
 import { describeQuestion, renderDraft } from './render-draft.ts';
-import { type Schema, Table } from './schema/table.ts';
+import { asNumber, type Schema, Table } from './schema/table.ts';
+import { SiteVisitor } from './site/discover.ts';
+import { learnFromSite } from './site/learn.ts';
 import { writeExample, writeSettings } from './starter.ts';
 import { conditionsOf, questionsOf } from './visibility/finding.ts';
 
@@ -23,7 +26,11 @@ export interface DraftResult {
   changes: FileChange[];
   select: Selection[];
   unused: string[];
-  conditions: string[];
+  /** With how many of the sampled rows each removes. */
+  conditions: { condition: string; removed: number }[];
+  sampled: number;
+  /** What the site's pages showed. */
+  evidence: string[];
   steps: string[];
   questions: string[];
 }
@@ -41,23 +48,27 @@ export function listTables(url: string): Promise<TableRanking> {
   return withTables(sourceOf(url, loadSettings({})), rankTables);
 }
 
+export interface DraftOptions {
+  /** Without it, the site decides. */
+  table?: string;
+  site?: string;
+  prompter?: Prompter;
+  onRequest: (requests: number) => void;
+}
+
 /** Writes nothing until the table has been read and the prompts have been answered. */
-export async function initFromTable(
-  url: string,
-  tableName: string,
-  prompter?: Prompter,
-): Promise<DraftResult> {
+export async function initFromDatabase(url: string, options: DraftOptions): Promise<DraftResult> {
   const settings = loadSettings({});
   const source = sourceOf(url, settings);
   const files = new NewFiles(settings);
-  const { draft, hasRows } = await withTables(source, async (tables) => {
-    const table = findTableByName(tables, tableName);
-    files.freeProfilePath(profileNameOf(table));
-    const drafted = await draftTable(table);
-    const completed = prompter ? await completeDraft(drafted, prompter) : drafted;
-    return { draft: completed, hasRows: await table.hasRows(conditionsOf(completed.findings)) };
+  const { draft, evidence, passes } = await withTables(source, async (tables) => {
+    const table = options.table === undefined ? undefined : await findReadable(tables, options.table);
+    if (table) files.freeProfilePath(profileNameOf(table));
+    const made = await makeDraft(table ? [table] : tables, options, settings);
+    const conditions = conditionsOf(made.draft.findings);
+    return { ...made, passes: await made.draft.table.evaluate([...conditions.map(asNumber), '1']) };
   });
-
+  const hasRows = passes.some((row) => !row.includes('0'));
   const { table, select, findings } = draft;
   const name = profileNameOf(table);
   const path = files.freeProfilePath(name);
@@ -77,20 +88,60 @@ export async function initFromTable(
     unused: table.columns
       .filter((column) => !select.some((selection) => selection.column === column))
       .map((column) => column.name),
-    conditions: conditionsOf(findings),
+    conditions: conditionsOf(findings).map((condition, at) => ({
+      condition,
+      removed: passes.filter((row) => row[at] === '0').length,
+    })),
+    sampled: passes.length,
+    evidence,
     steps: remainingSteps(draft, hasRows),
     questions: questionsOf(findings).map(describeQuestion),
   };
 }
 
-async function draftTable(table: Table): Promise<Draft> {
-  if (!(await table.isReadable())) {
-    throw new UserError(`This account cannot read the table ${table.fullName}.`, {
-      hint: 'Grant it SELECT on the table.',
+async function makeDraft(
+  tables: readonly Table[],
+  { site: given, prompter, onRequest }: DraftOptions,
+  { environment }: Settings,
+): Promise<{ draft: Draft; evidence: string[] }> {
+  const site = given ?? (await prompter?.askSiteUrl());
+  const http = new HttpClient(environment, new AbortController().signal);
+  const learned =
+    site && (await learnFromSite(tables, new SiteVisitor(site, http, onRequest)).finally(() => http.close()));
+  if (learned && 'draft' in learned) return learned;
+
+  const failure = learned || undefined;
+  const table = failure?.table ?? (tables.length === 1 ? tables[0] : await mostLikely(tables));
+  if (!table) {
+    throw new UserError(failure?.failure ?? 'No table looks like a feed.', {
+      hint: 'Name the table with --table.',
     });
   }
-  const draft = await (APPLICATIONS.find((application) => application.matches(table))?.draft(table) ??
-    draftFrom(table));
+  const guessed = withTextQuestion(await draftTable(table));
+  const draft = prompter ? await answerQuestions(guessed, prompter) : guessed;
+  if (!site || !failure) return { draft, evidence: [] };
+  const link =
+    draft.channel.link ??
+    new URL(/\.\w+$/.test(new URL(site).pathname) ? '/' : site.replace(/\/?([?#].*)?$/, '/'), site).href;
+  const findings = [{ text: failure.failure }, ...draft.findings];
+  return { draft: { ...draft, channel: { ...draft.channel, link }, findings }, evidence: [] };
+}
+
+async function mostLikely(tables: readonly Table[]): Promise<Table | undefined> {
+  const [name] = (await rankTables(tables)).likely;
+  return tables.find(({ fullName }) => fullName === name);
+}
+
+async function findReadable(tables: readonly Table[], name: string): Promise<Table> {
+  const table = findTableByName(tables, name);
+  if (await table.isReadable()) return table;
+  throw new UserError(`This account cannot read the table ${table.fullName}.`, {
+    hint: 'Grant it SELECT on the table.',
+  });
+}
+
+function withTextQuestion(draft: Draft): Draft {
+  const { table } = draft;
   if (draft.select.some(({ alias }) => /^(title|summary|content)$/.test(alias))) return draft;
   const names = table.columns.map(({ name }) => name).join(', ');
   const text = `No column of ${table.name} looks like a title, a summary or content. Select one AS title. The columns are: ${names}.`;

@@ -5,14 +5,14 @@ import {
   AUTHOR_NOUN,
   isPersonTable,
   joinCondition,
+  type Junction,
   junctionsOf,
   nounOf,
   parentsOf,
-  type Junction,
   type Relation,
 } from './schema/relations.ts';
-import { isText, whereClause, type Table } from './schema/table.ts';
-import { judgeColumns } from './visibility/analyze.ts';
+import { isText, type Table, whereClause } from './schema/table.ts';
+import { plainFilters } from './visibility/filters.ts';
 import { conditionsOf } from './visibility/finding.ts';
 
 const PERSON_NAMES = ['display_name', 'full_name', 'name', 'real_name', 'nickname', 'username', 'first_name'];
@@ -20,6 +20,13 @@ const TAG_TABLE = /(tags?|categories|category|labels?|topics|terms?|keywords?)$/
 
 /** The author's name from a related table. An email address is never selected, whichever column holds it. */
 export async function joinAuthor(table: Table): Promise<Selection | undefined> {
+  // A table of authors says more than a column such as `created_by`.
+  const junction = (await junctionsOf(table)).find(
+    ({ inward, outward }) => isPersonTable(outward.to) && /author/i.test(inward.from.name),
+  );
+  const names = junction && (await personName(junction.outward.to));
+  if (junction && names) return aggregate('author', junction, names, [`${names} not like '%@%'`]);
+
   const candidates = (await parentsOf(table)).filter(
     ({ column, to }) =>
       to !== table && isPersonTable(to) && !/admin/i.test(to.name) && AUTHOR_NOUN.test(nounOf(column)),
@@ -35,11 +42,7 @@ export async function joinAuthor(table: Table): Promise<Selection | undefined> {
       column: relation.column,
     };
   }
-  const junction = (await junctionsOf(table)).find(
-    ({ inward, outward }) => isPersonTable(outward.to) && /author/i.test(inward.from.name),
-  );
-  const names = junction && (await personName(junction.outward.to));
-  return junction && names ? aggregate('author', junction, names, [`${names} not like '%@%'`]) : undefined;
+  return undefined;
 }
 
 /** The names of the row's category and tags, each as an array. */
@@ -61,7 +64,7 @@ export async function joinTags(table: Table): Promise<Selection[]> {
     const { to } = junction.outward;
     const label = labelOf(to);
     const alias = selections.some((selection) => selection.alias === 'tags') ? 'categories' : 'tags';
-    const isShown = conditionsOf([...(await judgeColumns(to)).values()]);
+    const isShown = conditionsOf([...(await plainFilters(to)).values()]);
     if (label) selections.push(aggregate(alias, junction, to.qualify(label), isShown));
   }
   return selections;
@@ -75,9 +78,13 @@ function aggregate(
 ): Selection {
   const { from, column, to, key } = outward;
   const isLinked = `${to.qualify(key)} in (select ${from.qualify(column)} from ${from.sql} where ${joinCondition(inward)})`;
+  const order = from.columns.find(({ name, type }) => type === 'number' && /order|position/i.test(name));
+  const rows = order
+    ? `${to.sql} join ${from.sql} on ${joinCondition(outward)}\n   ${whereClause([joinCondition(inward), ...conditions])}`
+    : `${to.sql}\n   ${whereClause([isLinked, ...conditions])}`;
   return {
     alias,
-    expression: `(select ${to.schema.functions.array(value)} from ${to.sql}\n   ${whereClause([isLinked, ...conditions])})`,
+    expression: `(select ${to.schema.functions.array(value, order && `${from.qualify(order)}, ${value}`)} from ${rows})`,
     source: `${to.name}, through ${from.name}`,
   };
 }

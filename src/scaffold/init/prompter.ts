@@ -1,6 +1,6 @@
 import type { Draft } from './draft.ts';
 import type { TableRanking } from './rank-tables.ts';
-import { isFilter, type Finding, type Question } from './visibility/finding.ts';
+import { type Finding, isFilter, type Question } from './visibility/finding.ts';
 
 /** Asks the user on a terminal. An undefined answer leaves the matter for later. */
 export interface Prompter {
@@ -10,12 +10,11 @@ export interface Prompter {
   answer(question: Question): Promise<string[] | undefined>;
 }
 
-export async function completeDraft(draft: Draft, prompter: Prompter): Promise<Draft> {
-  const link = draft.channel.link ?? (await prompter.askSiteUrl());
+export async function answerQuestions(draft: Draft, prompter: Prompter): Promise<Draft> {
   const findings: Finding[] = [];
   for (const finding of draft.findings) {
     const conditions = isFilter(finding) ? undefined : await prompter.answer(finding);
-    findings.push(...(conditions?.map((condition) => ({ condition, isAccess: true })) ?? [finding]));
+    findings.push(...(conditions?.map((condition) => ({ condition })) ?? [finding]));
   }
-  return { ...draft, channel: { ...draft.channel, link }, findings };
+  return { ...draft, findings };
 }

@@ -1,5 +1,7 @@
+import type { Column } from '../../database/catalog.ts';
 import { APPLICATIONS } from './apps/applications.ts';
 import { guessColumns } from './guess-columns.ts';
+import { isPersonTable } from './schema/relations.ts';
 import type { Table } from './schema/table.ts';
 import { anyWord, snakeCase } from './schema/words.ts';
 import { CONTENT_TABLE, isPrivateTable } from './visibility/vocabulary.ts';
@@ -28,15 +30,33 @@ export async function rankTables(tables: readonly Table[]): Promise<TableRanking
   };
 }
 
-async function scoreOf(table: Table): Promise<number> {
+/** Such a table may have the very titles that a site shows, and still is not the source of a feed. */
+export function isIndexOrPeople(table: Table): boolean {
+  const isPersonal = ({ name }: Column): boolean => /^(first|last|given|family|sur)_?name$|birth/i.test(name);
+  const isIndex = /(^|_)(search|fts)|index(es)?(_|$)/.test(snakeCase(table.name));
+  return isIndex || isPersonTable(table) || table.columns.some(isPersonal);
+}
+
+export function isSecondary(table: Table): boolean {
+  const name = snakeCase(table.name);
+  return !CONTENT_TABLE.test(name) && (isPrivateTable(table) || SUPPORTING_TABLE.test(name));
+}
+
+export async function scoreOf(table: Table): Promise<number> {
   const name = snakeCase(table.name);
   const { title, summary, content, date, slug } = guessColumns(table);
   const isContent = CONTENT_TABLE.test(name);
-  const isSecondary = !isContent && (isPrivateTable(table) || SUPPORTING_TABLE.test(name));
-  if (isSecondary || !(title ?? summary ?? content)) return 0;
+  if (isSecondary(table) || isIndexOrPeople(table) || !(title ?? summary ?? content)) return 0;
   const hasTitle = title !== undefined && table.baseName(title) !== 'name';
   const columns = [hasTitle, hasTitle, summary, content, date, slug].filter(Boolean).length;
-  if (columns === 0 || !(await table.isReadable())) return 0;
+  // A title alone may be a person's.
+  if (
+    columns === 0 ||
+    (!isContent && !summary && !content && !slug && !date) ||
+    !(await table.isReadable())
+  ) {
+    return 0;
+  }
   const isKnown = APPLICATIONS.some((application) => application.matches(table));
   return columns + (isContent ? 3 : 0) + (isKnown ? 2 : 0) + ((await table.hasRows()) ? 3 : 0);
 }

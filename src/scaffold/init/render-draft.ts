@@ -37,6 +37,8 @@ export function renderDraft(draft: Draft, variable: string, hasRows: boolean): s
       : comment(
           `What each column holds: ${MARKUP_NAMES.join(', ')}.\nmarkup: { title: text, summary: html, content: html }`,
         ),
+    draft.verify &&
+      section('Publish an item only as far as its page shows it to a visitor.', { verify: true }),
     hasRows && section('Keep the live feed if the query suddenly returns nothing.', { minItems: 1 }),
     comment('The time zone of dates that have none.\ntimezone: UTC'),
   ]
@@ -44,9 +46,10 @@ export function renderDraft(draft: Draft, variable: string, hasRows: boolean): s
     .join('\n\n');
 }
 
-export function describeQuestion({ text, suggestion, choice }: Question): string {
-  if (suggestion === undefined) return text;
-  return `${text}\n${choice ? 'Add this to the WHERE clause, with the right values' : 'To leave those rows out, add this to the WHERE clause'}: ${suggestion}`;
+export function describeQuestion({ text, suggestion }: Question): string {
+  return suggestion === undefined
+    ? text
+    : `${text}\nTo leave those rows out, add this to the WHERE clause: ${suggestion}`;
 }
 
 function queryOf({ table, select, findings, order, limit }: Draft): string {
@@ -55,11 +58,11 @@ function queryOf({ table, select, findings, order, limit }: Draft): string {
     ({ alias, expression }) =>
       `  ${expression}${expression === table.quote({ name: alias }) ? '' : ` as ${alias}`}`,
   );
-  return [
+  const query = [
     `select\n${selected.join(',\n') || "  '' as title"}`,
     `from ${table.sql}`,
     ...(conditions.length > 0 ? [`where ${conditions.join('\n  and ')}`] : []),
     ...(order.length > 0 ? [`order by ${order.join(', ')}`] : []),
-    `limit ${limit}\n`,
   ].join('\n');
+  return `${table.schema.functions.limit(query, limit)}\n`;
 }

@@ -1,5 +1,6 @@
 import { GHOST_URL } from '../../../content/ghost.ts';
 import { draftFrom, selectColumn } from '../draft.ts';
+import { guessColumns } from '../guess-columns.ts';
 import type { Table } from '../schema/table.ts';
 import type { Finding } from '../visibility/finding.ts';
 import type { Application } from './applications.ts';
@@ -10,18 +11,18 @@ export const ghost: Application = {
     ['lexical', 'mobiledoc'].some((name) => table.column(name)),
 
   async draft(table) {
-    const draft = await draftFrom(table);
     const settings = await readSettings(table);
     const required = Object.entries({ type: 'post', status: 'published', visibility: 'public' });
     const findings: Finding[] = required.flatMap(([name, value]) => {
       const column = table.column(name);
-      return column ? { condition: table.isIn(column, [value]), isAccess: true } : [];
+      return column ? { condition: table.isIn(column, [value]), isScope: true } : [];
     });
     if (settings.get('is_private') === 'true') {
       findings.push({
         text: 'This Ghost site is private (settings.is_private is true). Should its posts be in a public feed?',
       });
     }
+    const draft = await draftFrom(table, guessColumns(table), findings);
     const image = table.column('feature_image');
     return {
       ...draft,

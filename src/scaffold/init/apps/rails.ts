@@ -11,8 +11,10 @@ export const rails: Application = {
   matches: (table) =>
     !isRichTexts(table) && !guessColumns(table).content && table.schema.tables.some(isRichTexts),
 
-  async draft(table) {
-    const draft = await draftFrom(table);
+  isFramework: true,
+
+  async draft(table, guesses, findings) {
+    const draft = await draftFrom(table, guesses, findings);
     const [relation] = await childrenOf(table, isRichTexts);
     const attribute = relation?.from.column('name');
     if (!relation || !attribute) return draft;

@@ -2,8 +2,9 @@ import { plainTextOf } from '../../../content/html/sanitize.ts';
 import { webUrl } from '../../../text/url.ts';
 import { guidTemplate, newestFirst, selectColumn } from '../draft.ts';
 import type { Table } from '../schema/table.ts';
-import { judgeRestrictions } from '../visibility/by-restrictions.ts';
-import { isFilter, type Question } from '../visibility/finding.ts';
+import { askAboutFactors } from '../visibility/analyze.ts';
+import { attachedFactors } from '../visibility/factors.ts';
+import type { Question } from '../visibility/finding.ts';
 import type { Application } from './applications.ts';
 import {
   selectAuthor,
@@ -73,7 +74,10 @@ export const wordpress: Application = {
         ...selectEnclosure(table),
       ],
       findings: [
-        ...conditions.map((condition) => ({ condition, isAccess: true })),
+        ...[...conditions, ...(await paywallConditions(table))].map((condition) => ({
+          condition,
+          isScope: true,
+        })),
         ...(await askAboutSite(table, options, conditions)),
       ],
       order: newestFirst(table, date),
@@ -99,6 +103,29 @@ async function readOptions(posts: Table): Promise<Map<string | undefined, string
   return new Map(rows.map(([name, value]) => [name, value]));
 }
 
+/** Leaves out the posts that Jetpack or Paid Memberships Pro restrict. */
+async function paywallConditions(posts: Table): Promise<string[]> {
+  const [meta, pages, categories, links, taxonomy] = [
+    'postmeta',
+    'pmpro_memberships_pages',
+    'pmpro_memberships_categories',
+    'term_relationships',
+    'term_taxonomy',
+  ].map((name) => wordpressTable(posts, name)?.sql);
+  const isJetpack = "meta_key = '_jetpack_newsletter_access'";
+  const hasJetpack =
+    meta && (await posts.select(`select 1 from ${meta} where ${isJetpack} limit 1`)).length > 0;
+  const id = `${posts.sql}.ID`;
+  return [
+    hasJetpack && `${meta} where post_id = ${id} and ${isJetpack} and meta_value not in ('', 'everybody')`,
+    pages && `${pages} where page_id = ${id}`,
+    categories &&
+      links &&
+      taxonomy &&
+      `${links} r join ${taxonomy} x on x.term_taxonomy_id = r.term_taxonomy_id\n    join ${categories} c on c.category_id = x.term_id where r.object_id = ${id}`,
+  ].flatMap((rows) => (rows ? `not exists (select 1 from ${rows})` : []));
+}
+
 async function askAboutSite(
   posts: Table,
   options: Map<unknown, string | undefined>,
@@ -120,12 +147,13 @@ async function askAboutSite(
       suggestion: `not ${isRestricted}`,
     });
   }
-  return [
-    ...questions,
-    ...(await judgeRestrictions(posts, conditions)).flatMap((finding) =>
-      isFilter(finding)
-        ? { text: 'A plugin’s table refers to posts. Does it restrict them?', suggestion: finding.condition }
-        : finding,
-    ),
-  ];
+  // Post meta has hundreds of harmless keys, so only plugins' own tables are asked about.
+  const { factors, unseen } = await attachedFactors(posts);
+  const isOfPlugin = ({ name }: { name: string }): boolean => !/postmeta|pmpro_/.test(name);
+  const visibility = {
+    findings: conditions.map((condition) => ({ condition })),
+    factors: factors.filter(isOfPlugin),
+    unseen: unseen.filter(isOfPlugin),
+  };
+  return [...questions, ...(await askAboutFactors(posts, visibility, posts.column('post_title')))];
 }

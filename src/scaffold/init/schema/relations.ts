@@ -1,7 +1,7 @@
 import type { Column } from '../../../database/catalog.ts';
 import { foldName } from '../../../text/names.ts';
-import { isText, type Table } from './table.ts';
-import { isFormOf, oneOf, snakeCase } from './words.ts';
+import { isText, MAX_STATES, type Schema, type Table } from './table.ts';
+import { anyWord, formsOf, isFormOf, oneOf, snakeCase } from './words.ts';
 
 /** `from.column` refers to `to.key`. */
 export interface Relation {
@@ -36,7 +36,7 @@ export function nounOf(column: Column): string {
 }
 
 /** The tables that `table` refers to, by declared foreign keys or by column names. */
-export async function parentsOf(table: Table): Promise<Relation[]> {
+export async function parentsOf(table: Table, only?: Table): Promise<Relation[]> {
   const relations: Relation[] = [];
   for (const column of table.columns) {
     const { references } = column;
@@ -44,7 +44,7 @@ export async function parentsOf(table: Table): Promise<Relation[]> {
       ? table.schema.tables.find(({ fullName }) => fullName.toLowerCase() === references.table.toLowerCase())
       : guessTarget(table, column);
     const key = references?.column === undefined ? to?.key : to?.column(references.column);
-    if (!to || !key || key === column) continue;
+    if (!to || !key || key === column || (only && to !== only)) continue;
     const relation = { from: table, column, to, key, scope: [] };
     if (references || (await isPlausible(relation))) relations.push(relation);
   }
@@ -55,7 +55,7 @@ export async function parentsOf(table: Table): Promise<Relation[]> {
 export async function childrenOf(table: Table, filter: (child: Table) => boolean): Promise<Relation[]> {
   const relations: Relation[] = [];
   for (const child of table.schema.tables.filter((other) => other !== table && filter(other))) {
-    const direct = (await parentsOf(child)).filter(({ to }) => to === table);
+    const direct = await parentsOf(child, table);
     relations.push(...(direct.length > 0 ? direct : await indirectReferences(child, table)));
   }
   return relations;
@@ -86,6 +86,57 @@ export function joinCondition({ from, column, to, key, scope }: Relation): strin
   return [`${from.qualify(column)} = ${to.qualify(key)}`, ...scope].join(' and ');
 }
 
+/** The value of an expression in the one row that `relation` joins, which is in `table`. */
+export function lookUp(relation: Relation, table: Table, expression: string): string {
+  const query = `select ${expression} from ${table.sql} where ${joinCondition(relation)}`;
+  const isUnique = table === relation.to ? relation.key.isPrimaryKey : isExtension(relation);
+  return `(${isUnique ? query : table.schema.functions.limit(query, 1)})`;
+}
+
+/** Each row of `to` has at most one row in `from`, as with Django's inherited models. */
+export function isExtension({ from, column }: Relation): boolean {
+  return column.isPrimaryKey && from.columns.filter(({ isPrimaryKey }) => isPrimaryKey).length === 1;
+}
+
+/** The table itself, or one that its rows refer to. */
+export interface Reach {
+  table: Table;
+  /** From the first table outward. */
+  path: Relation[];
+  parents: Relation[];
+}
+
+/** How many foreign keys are followed in a row, as from a reply to its topic to its category. */
+const MAX_DEPTH = 2;
+/** References that say nothing about who may read the row, or where. */
+const INCIDENTAL = anyWord(
+  'last latest by image avatar cover thumbnail file media asset revision version locale language reply reblog',
+);
+const CONTAINER = /(channel|category|folder|collection|album|group|forum|project|space)$/;
+
+export function isIncidental(column: Column): boolean {
+  const noun = nounOf(column);
+  return INCIDENTAL.test(noun) && !AUTHOR_NOUN.test(noun) && !CONTAINER.test(noun);
+}
+
+export async function reachOf(table: Table, path: Relation[] = []): Promise<Reach[]> {
+  const parents = (await table.isReadable()) ? await parentsOf(table) : [];
+  const reaches = [{ table, path, parents }];
+  if (path.length === MAX_DEPTH || (path.length > 0 && isPersonTable(table))) return reaches;
+  for (const relation of parents) {
+    const isLoop = relation.to === table || path.some(({ from }) => from === relation.to);
+    if (!isLoop && !isIncidental(relation.column)) {
+      reaches.push(...(await reachOf(relation.to, [...path, relation])));
+    }
+  }
+  return reaches;
+}
+
+/** An expression on a related table, as one on the first table. */
+export function throughPath({ path }: Reach, expression: string): string {
+  return path.reduceRight((inner, relation) => lookUp(relation, relation.to, inner), expression);
+}
+
 function guessTarget(table: Table, column: Column): Table | undefined {
   if (column.type === 'time' || column.type === 'boolean') return undefined;
   const noun = nounOf(column);
@@ -101,15 +152,26 @@ function guessTarget(table: Table, column: Column): Table | undefined {
 /** Prefers the exact name, and then a table with the same prefix, as `jos_categories` has for `jos_content`. */
 function findTable(near: Table, noun: string): Table | undefined {
   const prefixOf = ({ fullName }: Table): string | undefined => snakeCase(fullName).split('_')[0];
-  const tailOf = ({ name }: Table): string => snakeCase(name).replace(/^[^_]+_/, '');
-  const { tables } = near.schema;
-  const exact = tables.filter(({ name }) => isFormOf(name, noun));
-  const prefixed = tables.filter(
-    (table) => isFormOf(tailOf(table), noun) && prefixOf(table) === prefixOf(near),
-  );
+  const named = formsOf(noun).flatMap((form) => tablesByName(near.schema).get(form) ?? []);
+  const exact = named.filter(({ name }) => isFormOf(name, noun));
+  const prefixed = named.filter((table) => prefixOf(table) === prefixOf(near));
   const isSameSchema = ({ name, fullName }: Table): boolean =>
     fullName.slice(0, -name.length) === near.fullName.slice(0, -near.name.length);
   return [...exact, ...prefixed].find(isSameSchema);
+}
+
+const nameIndexes = new WeakMap<Schema, Map<string, Table[]>>();
+
+/** Each table under its name, and under its name without a prefix. A schema may have hundreds. */
+function tablesByName(schema: Schema): Map<string, Table[]> {
+  const index = nameIndexes.get(schema) ?? new Map<string, Table[]>();
+  for (const table of index.size === 0 ? schema.tables : []) {
+    for (const name of new Set([table.name, snakeCase(table.name).replace(/^[^_]+_/, '')].map(foldName))) {
+      index.set(name, [...(index.get(name) ?? []), table]);
+    }
+  }
+  nameIndexes.set(schema, index);
+  return index;
 }
 
 /** A column named just `category` may hold a name instead of a key, so its values decide. */
@@ -117,8 +179,10 @@ async function isPlausible({ from, column, to, key }: Relation): Promise<boolean
   if (!isComparable(column, key)) return false;
   if (/id$/i.test(column.name)) return true;
   if (!(await from.isReadable()) || !(await to.isReadable())) return false;
-  const text = (expression: string): string => from.schema.functions.text(expression);
-  return from.hasRows([`${text(from.quote(column))} in (select ${text(to.quote(key))} from ${to.sql})`]);
+  const values = (await from.sample(column)).slice(0, MAX_STATES);
+  if (values.length === 0) return false;
+  const query = `select 1 from ${to.sql} where ${to.isIn(key, values)}`;
+  return (await to.select(to.schema.functions.limit(query, 1))).length > 0;
 }
 
 function isComparable(a: Column, b: Column): boolean {

@@ -4,17 +4,18 @@ import type { Column, RowSecurity, SqlFunctions, TableInfo } from '../../../data
 import { streamRaw } from '../../../database/kysely-driver.ts';
 import { QueryError } from '../../../database/session.ts';
 import { cellText } from '../../../items/columns/cell.ts';
-import { foldName } from '../../../text/names.ts';
+import { compareText, foldName } from '../../../text/names.ts';
 import { isFormOf, snakeCase } from './words.ts';
 
 /** A column with more distinct values than this is free text or an id, and not a state. */
-export const MAX_STATES = 20;
+export const MAX_STATES = 12;
+export const SAMPLE_ROWS = 1000;
 
-const SAMPLE_ROWS = 1000;
+/** Undefined for NULL and for empty text. */
+export type Value = string | undefined;
 
 export interface ValueCount {
-  /** Undefined for NULL and for empty text. */
-  value: string | undefined;
+  value: Value;
   rows: number;
 }
 
@@ -25,7 +26,7 @@ export interface Schema {
   tables: Table[];
 }
 
-/** A table in the user's database, with the queries that drafting a profile runs on it. */
+/** A table in the user's database, with the queries that drafting a profile runs. They read only its newest rows. */
 export class Table {
   readonly schema: Schema;
   readonly name: string;
@@ -35,6 +36,8 @@ export class Table {
   readonly sql: string;
   readonly columns: readonly Column[];
   readonly rowSecurity: RowSecurity | undefined;
+
+  #isReadable: Promise<boolean> | undefined;
 
   constructor(schema: Schema, info: TableInfo) {
     const path = info.schema === undefined ? [info.name] : [info.schema, info.name];
@@ -90,72 +93,109 @@ export class Table {
     return sql.lit(text).compile(this.schema.db).sql;
   }
 
-  /** The condition that the column has one of these values. */
-  isIn(column: Column, values: readonly ValueCount['value'][]): string {
+  /** The condition that the column, or an expression of its type, has one of these values. */
+  isIn(column: Column, values: readonly Value[], expression = this.comparable(column)): string {
     const literals = values.flatMap((value) =>
       value === undefined ? [] : this.#typedLiteral(column, value),
     );
-    const list = literals.length === 1 ? `= ${literals.join()}` : `in (${literals.join(', ')})`;
-    const listed = `${this.#comparable(column)} ${list}`;
+    const listed = `${expression} ${literals.length === 1 ? `= ${literals.join()}` : `in (${literals.join(', ')})`}`;
     if (!values.includes(undefined)) return listed;
-    return literals.length === 0 ? this.isBlank(column) : `(${listed} or ${this.isBlank(column)})`;
+    const isBlank = this.isBlank(column, expression);
+    return literals.length === 0 ? isBlank : `(${listed} or ${isBlank})`;
   }
 
-  isBlank(column: Column): string {
-    return isText(column) ? `coalesce(${this.quote(column)}, '') = ''` : `${this.quote(column)} is null`;
+  isBlank(column: Column, expression = this.quote(column)): string {
+    return isText(column) ? `coalesce(${expression}, '') = ''` : `${expression} is null`;
   }
 
-  async select(query: string): Promise<(string | undefined)[][]> {
-    const rows: (string | undefined)[][] = [];
+  comparable(column: Column): string {
+    const needsCast = ['enum', 'json', 'array', 'other'].includes(column.type);
+    return needsCast ? this.schema.functions.text(this.quote(column)) : this.quote(column);
+  }
+
+  /** The column, with long text cut short. */
+  shortened(column: Column, length = 100): string {
+    const isShort = ['time', 'boolean', 'number'].includes(column.type);
+    return isShort ? this.quote(column) : this.schema.functions.substring(this.comparable(column), 1, length);
+  }
+
+  async select(query: string): Promise<Value[][]> {
+    const rows: Value[][] = [];
     for await (const batch of streamRaw(this.schema.db, query)) {
       rows.push(...batch.rows.map((row) => row.map(cellText)));
     }
     return rows;
   }
 
-  async hasRows(conditions: readonly string[] = []): Promise<boolean> {
-    return (await this.select(`select 1 from ${this.sql}${whereClause(conditions)} limit 1`)).length > 0;
-  }
-
-  async isReadable(): Promise<boolean> {
-    try {
-      await this.select(`select * from ${this.sql} where 1 = 0`);
-      return true;
-    } catch (error) {
-      if (error instanceof QueryError) return false;
-      throw error;
-    }
-  }
-
-  /** The most common values, up to one more than `MAX_STATES`. It reads every row, so a rare value is found too. */
-  countValues(column: Column, conditions: readonly string[] = []): Promise<ValueCount[]> {
-    return this.#group(column, whereClause(conditions));
-  }
-
-  /** Some distinct values, cut to 100 characters. It is fast on a large table. */
-  async sample(column: Column, conditions: readonly string[] = []): Promise<string[]> {
-    const where = whereClause([...conditions, `${this.quote(column)} is not null`]);
-    return (await this.#group(column, `${where} limit ${SAMPLE_ROWS}`)).flatMap(({ value }) => value ?? []);
-  }
-
-  async #group(column: Column, rest: string): Promise<ValueCount[]> {
-    const isShort = ['time', 'boolean', 'number'].includes(column.type);
-    const value = isShort ? this.quote(column) : `substr(${this.#comparable(column)}, 1, 100)`;
-    const rows = await this.select(
-      `select v, count(*) from (select ${value} as v from ${this.sql}${rest}) as sample group by v order by 2 desc, 1 limit ${MAX_STATES + 1}`,
+  /** The expressions' values for the sampled rows that meet the conditions. */
+  evaluate(
+    expressions: readonly string[],
+    conditions: readonly string[] = [],
+    limit = SAMPLE_ROWS,
+  ): Promise<Value[][]> {
+    const { functions } = this.schema;
+    const order = this.#recencyColumn;
+    const sample = functions.limit(
+      `select * from ${this.sql}${order ? ` order by ${this.quote(order)} desc` : ''}`,
+      SAMPLE_ROWS,
     );
-    return rows.map(([text, amount]) => ({ value: text, rows: Number(amount) }));
+    const query = `select ${expressions.join(', ')} from (${sample}) ${this.quote(this)}${whereClause(conditions)}`;
+    return this.select(functions.limit(query, limit));
   }
 
-  #comparable(column: Column): string {
-    const needsCast = ['enum', 'json', 'array', 'other'].includes(column.type);
-    return needsCast ? this.schema.functions.text(this.quote(column)) : this.quote(column);
+  /** It must have an index, or finding the newest rows would read them all. */
+  get #recencyColumn(): Column | undefined {
+    const indexed = this.columns.filter(({ isIndexed }) => isIndexed);
+    const key = indexed.find((column) => column === this.key);
+    const date = indexed.find(({ name, type }) => type === 'time' && /publi|creat|post|date/i.test(name));
+    return key?.type === 'number' ? key : (date ?? key);
+  }
+
+  async hasRows(conditions: readonly string[] = []): Promise<boolean> {
+    const rows =
+      conditions.length > 0
+        ? await this.evaluate(['1'], conditions, 1)
+        : await this.select(this.schema.functions.limit(`select 1 from ${this.sql}`, 1));
+    return rows.length > 0;
+  }
+
+  isReadable(): Promise<boolean> {
+    return (this.#isReadable ??= this.select(`select * from ${this.sql} where 1 = 0`).then(
+      () => true,
+      (error: unknown) => {
+        if (error instanceof QueryError) return false;
+        throw error;
+      },
+    ));
+  }
+
+  async countValues(column: Column, conditions: readonly string[] = []): Promise<ValueCount[]> {
+    return tally((await this.evaluate([this.shortened(column)], conditions)).map(([value]) => value));
+  }
+
+  /** The distinct values, cut to 100 characters. */
+  async sample(column: Column, conditions: readonly string[] = []): Promise<string[]> {
+    return (await this.countValues(column, conditions)).flatMap(({ value }) => value ?? []);
   }
 
   #typedLiteral({ type }: Column, value: string): string {
-    if (type === 'boolean' && /^[01]$/.test(value)) return String(value === '1');
+    if (type === 'boolean' && this.schema.engine === 'postgres') return String(value === '1');
     return ['number', 'boolean', 'any'].includes(type) && /^-?\d+$/.test(value) ? value : this.literal(value);
   }
+}
+
+/** The most common first. */
+export function tally(values: readonly Value[]): ValueCount[] {
+  const counts = new Map<Value, number>();
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return [...counts]
+    .map(([value, rows]) => ({ value, rows }))
+    .sort((a, b) => b.rows - a.rows || compareText(a.value ?? '', b.value ?? ''));
+}
+
+/** A condition as a value, which is 1 or 0. */
+export function asNumber(condition: string): string {
+  return `case when ${condition} then 1 else 0 end`;
 }
 
 export function whereClause(conditions: readonly string[]): string {

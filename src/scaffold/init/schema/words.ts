@@ -12,8 +12,12 @@ export function snakeCase(name: string): string {
 
 /** Whether `name` is `noun` or its plural, ignoring case and underscores. */
 export function isFormOf(name: string, noun: string): boolean {
+  return formsOf(noun).includes(foldName(name));
+}
+
+export function formsOf(noun: string): string[] {
   const singular = foldName(noun);
-  return [singular, `${singular}s`, `${singular}es`, singular.replace(/y$/, 'ies')].includes(foldName(name));
+  return [...new Set([singular, `${singular}s`, `${singular}es`, singular.replace(/y$/, 'ies')])];
 }
 
 /** A pattern that matches any of the space-separated alternatives as whole words of a snake_case name. */

@@ -5,18 +5,12 @@ import { oneOf } from '../schema/words.ts';
 import type { Filter } from './finding.ts';
 
 const REMOVAL =
-  /(delet(e|ed|ion)|removed|destroyed|spam|trashed|hidden|archived|discarded|unpublished|withdrawn|retracted|revoked|blocked|disabled|deactivated|rejected|redacted)$/;
-const ACCESS_REMOVAL = /(suspended|banned|silenced)$/;
+  /(delet(e|ed|ion)|removed|destroyed|spam|trashed|hidden|discarded|unpublished|withdrawn|retracted)$/;
 const PUBLICATION = oneOf('(first_)?publish(ed)? pub publication approved released posted live public');
-const START =
-  oneOf(`publish(ed)?_?(up|from|start|after) go_?live (available|visible|valid|show|display|active|live)_?(from|after|start)
-  start_?publi[a-z]+ publication_start visible (private|hidden)_until embargo(ed)?(_until|_end)? scheduled?(_for|_publish)?`);
-const END =
-  oneOf(`expir[a-z]* publish(ed)?_?(down|until|to|end) unpublish (available|visible|valid|show|display|active)_?(until|to|till|end)
-  (end|stop)_?publi[a-z]+ publication_end archive`);
-/** In these tables, a start and an end describe the subject, and not when it is shown. */
-const EVENT_TABLE =
-  /event|meeting|session|course|concert|show|appointment|project|season|trip|match|incident|maintenance/;
+const START = oneOf(
+  'publish(ed)?_?(up|from|start|after) go_?live (private|hidden)_until embargo(ed)?(_until)?',
+);
+const END = oneOf('expir[a-z]* publish(ed)?_?(down|until|to|end) unpublish');
 
 /**
  * Filters on publication, deletion, start and expiry dates. `itemDate` is the column that dates the feed's items,
@@ -28,14 +22,13 @@ export async function judgeDate(
   itemDate: Column | undefined,
 ): Promise<Filter | undefined> {
   const event = eventOf(table.baseName(column));
-  const isWindow = itemDate !== undefined && !EVENT_TABLE.test(table.name.toLowerCase());
   // Next to `published_at`, `publish_at` is an optional schedule.
   const isSchedule =
     event === 'publish' &&
     table.columns.some((other) => other !== column && /published_?(at|on|date)/i.test(other.name));
-  const starts = START.test(event) || isSchedule || (isWindow && /^(starts?|begins?)$/.test(event));
-  const ends = END.test(event) || (isWindow && /^(ends?|stop)$/.test(event));
-  const isRemoval = REMOVAL.test(event) || ACCESS_REMOVAL.test(event);
+  const starts = START.test(event) || isSchedule;
+  const ends = END.test(event);
+  const isRemoval = REMOVAL.test(event);
   const time =
     (starts || ends || isRemoval || PUBLICATION.test(event)) && (await timeConditions(table, column));
   if (!time) return undefined;
@@ -44,5 +37,5 @@ export async function judgeDate(
   if (starts) condition = `(${time.isUnset} or ${time.isPast})`;
   else if (ends) condition = `(${time.isUnset} or ${time.isFuture})`;
   else if (isRemoval) condition = time.isUnset;
-  return { condition, isAccess: ACCESS_REMOVAL.test(event) };
+  return { condition };
 }

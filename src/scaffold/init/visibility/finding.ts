@@ -1,12 +1,31 @@
-import type { Column } from '../../../database/catalog.ts';
 import { count } from '../../../text/numbers.ts';
-import { MAX_STATES, type Table, type ValueCount } from '../schema/table.ts';
+import type { Table, Value, ValueCount } from '../schema/table.ts';
 
 /** A condition that keeps unpublished rows out of the feed. */
 export interface Filter {
   condition: string;
-  /** It is about who may read a row, as opposed to whether the row is finished or deleted. */
-  isAccess: boolean;
+  /** It chooses the kind of row, such as posts and not pages, so a site that shows the others does not refute it. */
+  isScope?: boolean;
+}
+
+/** Something about a row that has few values, and could decide whether it is public. */
+export interface Factor {
+  /** In words. */
+  name: string;
+  /** SQL on a row of the feed's table. */
+  expression: string;
+  conditionFor(values: readonly Value[]): string;
+  /** Its values say whether this table has a row that refers to the feed's. */
+  referrer?: Table;
+  /** Its name or type says that it is a state. */
+  isState?: boolean;
+  /** It is too unlikely to ask the user about, but the site's answers may point to it. */
+  isUnlikely?: boolean;
+}
+
+export interface FactorValues {
+  factor: Factor;
+  values: (ValueCount & { example?: string })[];
 }
 
 /** Something that only the user can decide. */
@@ -14,8 +33,8 @@ export interface Question {
   text: string;
   /** A condition that would settle it, to paste into the query. */
   suggestion?: string;
-  /** For a question about which of a column's values are public. */
-  choice?: { values: ValueCount[]; conditionFor(values: ValueCount['value'][]): string };
+  /** For the question about which values are public. */
+  choices?: FactorValues[];
 }
 
 export type Finding = Filter | Question;
@@ -36,28 +55,11 @@ export function describeValue({ value, rows }: ValueCount): string {
   return `${value ?? 'no value'} (${count(rows, 'row')})`;
 }
 
-export function askAboutValues(
-  table: Table,
-  column: Column,
-  values: ValueCount[],
-  guess = values[0]?.value,
-): Question {
-  const shown = values.slice(0, MAX_STATES).map(describeValue).join(', ') || 'no rows yet';
-  const conditionFor = (chosen: ValueCount['value'][]): string => table.isIn(column, chosen);
+/** A factor whose values are `yes` and `no`. */
+export function conditionFactor(name: string, condition: string, opposite = `not ${condition}`): Factor {
   return {
-    text: `Which values of ${table.name}.${column.name} are public? It has: ${shown}${values.length > MAX_STATES ? ', and more' : ''}.`,
-    suggestion: conditionFor([values.length > 0 ? guess : '1']),
-    choice: values.length > 0 ? { values, conditionFor } : undefined,
-  };
-}
-
-/** Moves a finding about a related table into a subquery. */
-export function wrapFinding(finding: Finding, wrap: (condition: string) => string): Finding {
-  if (isFilter(finding)) return { ...finding, condition: wrap(finding.condition) };
-  const { text, suggestion, choice } = finding;
-  return {
-    text,
-    suggestion: suggestion && wrap(suggestion),
-    choice: choice && { ...choice, conditionFor: (values) => wrap(choice.conditionFor(values)) },
+    name,
+    expression: `case when ${condition} then 'yes' else 'no' end`,
+    conditionFor: (values) => (values.includes('yes') ? condition : opposite),
   };
 }

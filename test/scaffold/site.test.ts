@@ -1,0 +1,132 @@
+import { parse } from 'yaml';
+import { createDatabase } from '../support/draft.ts';
+import { describeOn, embedded, TEST_ENGINES } from '../support/engines.ts';
+import { startWebServer } from '../support/http.ts';
+import { Project } from '../support/project.ts';
+
+const html = (title, body) => [
+  200,
+  `<html lang="de"><title>${title} | Garten</title><h1>${title}</h1>${body}`,
+  { 'content-type': 'text/html' },
+];
+
+/** No name in this schema says which rows are public: those with `stufe` 2, outside the section `intern`. */
+const ROWS = Array.from({ length: 30 }, (_, at) => {
+  const [nr, stufe, rubrik] = [at + 1, [2, 2, 0, 2, 5][at % 5], (at % 3) + 1];
+  const isPublic = stufe === 2 && rubrik !== 3;
+  const datum = `${nr < 8 ? 2023 : 2024}-${String((nr % 12) + 1).padStart(2, '0')}-15 12:00:00`;
+  const path = `/${['obst', 'kraut', 'intern'][rubrik - 1]}/${datum.slice(0, 4)}/${Number(datum.slice(5, 7))}/k${nr * 37}x.html`;
+  const inhalt = `<p>Im Beet ${nr} stehen Lauch ${nr} und Kohl ${nr} den ganzen Winter.</p>`;
+  return {
+    nr,
+    stufe,
+    rubrik,
+    datum,
+    path,
+    inhalt,
+    isPublic,
+    titel: `${isPublic ? 'Meldung' : 'PRIVATE'} Nummer ${nr}`,
+  };
+});
+const PUBLIC = ROWS.filter(({ isPublic }) => isPublic);
+const SCHEMA = `create table rubriken (nr integer primary key, pfad varchar(20), offen integer);
+  insert into rubriken values (1, 'obst', 1), (2, 'kraut', 1), (3, 'intern', 0);
+  create table meldungen (nr integer primary key, titel text, kennung text, inhalt text, notiz text, datum timestamp, stufe integer,
+    is_active integer, rubrik integer, foreign key (rubrik) references rubriken (nr));
+  insert into meldungen values ${ROWS.map(
+    (row) =>
+      `(${row.nr}, '${row.titel}', 'k${row.nr * 37}x', '${row.inhalt}', 'PRIVATE Notiz zu dieser Meldung', '${row.datum}', ${row.stufe}, ${row.nr % 2}, ${row.rubrik})`,
+  )}`;
+
+async function startSite(more = () => ({})) {
+  const pages = Object.fromEntries(PUBLIC.map(({ path, titel, inhalt }) => [path, html(titel, inhalt)]));
+  const site = await startWebServer(
+    ({ url }) => ({ '/': html('Start', ''), ...pages, ...more(site.url.slice(0, -1)) })[url] ?? 404,
+  );
+  return site;
+}
+
+async function learn(engine, url, ...flags) {
+  const project = new Project();
+  const init = await project.run([
+    'init',
+    '--database',
+    await createDatabase(engine, SCHEMA),
+    '--site',
+    url,
+    ...flags,
+  ]);
+  if (init.status !== 0) throw new Error(init.stderr);
+  return { project, ...init, profile: parse(project.read('profiles/meldungen.yaml')) };
+}
+
+async function expectRightFeed({ project, stdout }, site) {
+  expect(stdout).not.toContain('No condition explains');
+  expect(site.requests.length).toBeLessThanOrEqual(100);
+  await project.build(['build', '--strict']);
+  expect(project.items('meldungen.rss', 'link').sort()).toEqual(
+    PUBLIC.map(({ path }) => site.url + path.slice(1)).sort(),
+  );
+  expect(project.read('out/meldungen.rss')).toMatch(/<pubDate>[^]*Im Beet/);
+  expect(project.read('out/meldungen.rss')).not.toContain('PRIVATE');
+}
+
+describeOn(TEST_ENGINES, (engine) => {
+  test('a sitemap gives the table, its fields, the link and the filters', async () => {
+    const site = await startSite((origin) => ({
+      '/sitemap.xml': [
+        200,
+        `<urlset>${PUBLIC.map(({ path }) => `<url><loc>${origin}${path}</loc></url>`).join('')}</urlset>`,
+      ],
+    }));
+    const learned = await learn(engine, site.url);
+    await expectRightFeed(learned, site);
+    expect(learned.profile).toMatchObject({ verify: true, language: 'de' });
+    expect(learned.stdout).toMatch(
+      /stufe. = 2: \d+ of \d+ shown; other values: 0 of \d+[^]*Not used.*is_active/,
+    );
+  });
+});
+
+test('the page of one item is enough, and its year and section do not become constants', async () => {
+  const site = await startSite();
+  await expectRightFeed(await learn(embedded, site.url + PUBLIC[0].path.slice(1)), site);
+});
+
+test('a home page that only links to a list of posts is enough', async () => {
+  const site = await startSite(() => ({
+    '/': html('Start', '<a href="/archiv">Archiv</a>'),
+    '/archiv': html(
+      'Archiv',
+      PUBLIC.map(({ path, titel }) => `<h2><a href="${path}">${titel}</a></h2>`).join(''),
+    ),
+  }));
+  await expectRightFeed(await learn(embedded, site.url), site);
+});
+
+test('the site’s feed gives the channel and the form of the guids', async () => {
+  const item = (origin, { path, nr }) =>
+    `<item><title>x</title><link>${origin}${path}</link><guid>urn:garten:${nr}</guid></item>`;
+  const site = await startSite((origin) => ({
+    '/alt.xml': [
+      200,
+      `<rss><channel><title>Der Garten</title>${PUBLIC.map((row) => item(origin, row)).join('')}</channel></rss>`,
+    ],
+  }));
+  expect((await learn(embedded, `${site.url}alt.xml`)).profile).toMatchObject({
+    title: 'Der Garten',
+    item: { guid: 'urn:garten:{id}' },
+  });
+});
+
+test.each([
+  ['shows no row', () => 403, /shows no row to a visitor: the page answered 403/],
+  ['has URLs that no column explains', () => html(PUBLIC[0].titel, ''), /no template/],
+])('a site that %s leaves the draft under review', async (_, answer, reason) => {
+  const site = await startWebServer(answer);
+  const { profile } = await learn(embedded, `${site.url}blog/`, '--table', 'meldungen');
+  expect(profile).toMatchObject({
+    link: `${site.url}blog/`,
+    review: expect.arrayContaining([expect.stringMatching(reason)]),
+  });
+});
