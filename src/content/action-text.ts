@@ -1,5 +1,6 @@
 import { decodeHTMLAttribute } from 'entities/decode';
 import { escapeText } from '../text/escape.ts';
+import { parseJsonObject, stringAt } from '../text/json.ts';
 import { figure, htmlTag } from './html/build.ts';
 
 const ATTACHMENT =
@@ -27,4 +28,10 @@ export function expandAttachments(source: string): string {
     }
     return htmlTag('a', { href: url }, escapeText(label || url));
   });
+}
+
+/** Active Record Encryption stores a payload and its headers, as JSON. */
+export function isEncrypted(source: string): boolean {
+  const message = parseJsonObject(source);
+  return stringAt(message, 'p') !== undefined && stringAt(message, 'h.iv') !== undefined;
 }

@@ -29,7 +29,8 @@ const PRECEDENCE: DetectedMarkup[] = [
 function detectMarkup(value: string): DetectedMarkup | undefined {
   const json = parseJsonObject(value);
   if (json) return isRichText(json) ? 'richtext' : 'json';
-  if (value.includes(GHOST_URL) || value.includes('<!--kg-gated-block')) return 'ghost';
+  if (value.includes(GHOST_URL) || /<!--(kg-gated-block|members-only)/.test(value)) return 'ghost';
+  if (/<!-- wp:(jetpack\/paywall|premium-content\/)/.test(value)) return 'wordpress';
   if (value.includes('<action-text-attachment')) return 'actiontext';
   const sample = value.slice(0, SAMPLE_LENGTH);
   if (BLOCK_TAG.test(sample.replace(/```[^]*?(```|$)|`[^`\n]*`/g, ''))) return 'html';

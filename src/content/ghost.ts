@@ -8,6 +8,7 @@ const GATED_BLOCK =
 /** Gives the HTML that Ghost shows to a visitor who is not signed in. */
 export function expandGhostHtml(source: string, site: string): string {
   return source
+    .replace(/<!--\s*members-only\s*-->[^]*/, '')
     .replace(GATED_BLOCK, (_, rules: string, block: string) =>
       /\bnonMember:true\b/.test(rules) ? block : '',
     )

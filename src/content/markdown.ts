@@ -1,5 +1,6 @@
 import MarkdownIt, { type StateBlock, type StateCore, type Token } from 'markdown-it';
 import footnotes from 'markdown-it-footnote';
+import { isMap, parseDocument } from 'yaml';
 import { LIMITS } from '../errors/limits.ts';
 import { UserError } from '../errors/user-error.ts';
 import { xmlSafe } from '../text/clean.ts';
@@ -8,9 +9,7 @@ import { checkbox } from './html/build.ts';
 import { processHtml } from './html/sanitize.ts';
 import type { Renderer } from './markups.ts';
 
-/** It must start with a key, since a document may also start with a horizontal rule. */
-const FRONT_MATTER =
-  /^(?:---[ \t]*\n(?=(?:#.*\n)*["']?[\w-][\w -]*["']?:)[^]*?\n(?:---|\.\.\.)|\+\+\+\n[^]*?\n\+\+\+)[ \t]*(?:\n|$)/;
+const FRONT_MATTER = /^(?:---[ \t]*\n([^]*?)\n(?:---|\.\.\.)|\+\+\+\n[^]*?\n\+\+\+)[ \t]*(?:\n|$)/;
 
 // GitHub Flavored Markdown.
 const markdown = new MarkdownIt({ html: true, linkify: true }).use(footnotes).disable('footnote_inline');
@@ -53,8 +52,17 @@ export const renderMarkdown: Renderer = (source, options) => {
   // A pasted image is long, but quick to render.
   const text = source.length > LIMITS.markdownBytes ? source.replace(/;base64,[\w+/=]+/g, '') : source;
   if (text.length > LIMITS.markdownBytes) throw tooLarge(formatSize(LIMITS.markdownBytes));
-  return processHtml(xmlSafe(markdown.render(source.replace(FRONT_MATTER, ''))).trim(), options);
+  return processHtml(xmlSafe(markdown.render(withoutFrontMatter(source))).trim(), options);
 };
+
+/** A document may also start with a horizontal rule, so what follows must be a YAML mapping. */
+function withoutFrontMatter(source: string): string {
+  return source.replace(FRONT_MATTER, (whole, yaml: string | undefined) => {
+    if (yaml === undefined) return '';
+    const { contents, errors } = parseDocument(yaml, { uniqueKeys: false, prettyErrors: false });
+    return isMap(contents) && errors.length === 0 ? '' : whole;
+  });
+}
 
 function tooLarge(limit: string): UserError {
   return new UserError(`its Markdown is over the limit of ${limit}`);

@@ -1,6 +1,6 @@
 import type { Markup } from '../config/names.ts';
 import { escapeText } from '../text/escape.ts';
-import { expandAttachments } from './action-text.ts';
+import { expandAttachments, isEncrypted } from './action-text.ts';
 import { expandGhostHtml } from './ghost.ts';
 import { type HtmlOptions, type ProcessedHtml, processHtml } from './html/sanitize.ts';
 import { renderRichText } from './richtext/richtext.ts';
@@ -20,7 +20,10 @@ export const MARKUPS = {
   richtext: (): Renderer => renderRichText,
   ghost: (): Renderer => (source, options) =>
     processHtml(expandGhostHtml(source, options.site ?? ''), options),
-  actiontext: (): Renderer => (source, options) => processHtml(expandAttachments(source), options),
+  actiontext: (): Renderer => (source, options) =>
+    isEncrypted(source)
+      ? { html: '', text: '', fault: { problem: 'is encrypted by Rails, and was left out' } }
+      : processHtml(expandAttachments(source), options),
 } satisfies Record<Markup, () => Renderer | Promise<Renderer>>;
 
 function renderText(source: string): ProcessedHtml {

@@ -5,22 +5,38 @@ const KEEPS_ITS_LINES = /<!--[^]*?(?:-->|$)|<(pre|script|style)\b[^]*?(?:<\/\1>|
 const STARTS_WITH_BLOCK = new RegExp(`^${BLOCK_TAG}`, 'i');
 const ENDS_WITH_BREAK = new RegExp(String.raw`(?:${BLOCK_TAG}|<br\b)[^<>]*>$`, 'i');
 
-const BLOCK_COMMENT = /<!--\s+(\/?)wp:[a-z][^<>]*>/g;
+const BLOCK_COMMENT = /<!--\s*(\/?)wp:([a-z][\w/-]*?)(?:\s[^]*?)?(\/?)-->/g;
+/** An empty comment of the editor's, so that what is left is still known to be blocks. */
+const EMPTY_BLOCK = '<!-- wp:group /-->';
 
-/** Removes the blocks that were hidden in the editor, which WordPress stores but does not show. */
+/** In `gated`, only the block for visitors who are not signed in is shown. */
+type BlockState = 'shown' | 'gated' | 'hidden';
+
+/** Removes what WordPress stores but does not show to a visitor: hidden blocks, and Jetpack's paid content. */
 export function withoutHiddenBlocks(source: string): string {
-  if (!source.includes('blockVisibility')) return source;
-  let [kept, end, depth] = ['', 0, 0];
-  for (const { 0: comment, 1: isClosing, index } of source.matchAll(BLOCK_COMMENT)) {
-    if (depth === 0) {
-      if (!/"blockVisibility":\s*false/.test(comment)) continue;
-      // An empty comment of the editor's, so that the rest is still known to be blocks.
-      kept += `${source.slice(end, index)}<!-- wp:group /-->`;
-    }
-    if (!comment.endsWith('/-->')) depth += isClosing ? -1 : 1;
+  if (!/blockVisibility|wp:(jetpack\/paywall|premium-content\/)/.test(source)) return source;
+  const open: { name: string; state: BlockState }[] = [];
+  const state = (): BlockState => open.at(-1)?.state ?? 'shown';
+  let [kept, end] = ['', 0];
+  for (const { 0: comment, 1: isClosing, 2: name = '', 3: isEmpty, index } of source.matchAll(
+    BLOCK_COMMENT,
+  )) {
+    if (state() === 'shown') kept += source.slice(end, index) + EMPTY_BLOCK;
+    if (name === 'jetpack/paywall') return kept;
     end = index + comment.length;
+    if (isClosing) {
+      // A block that is never closed extends to the end, so that a mistake cannot publish it.
+      if (open.at(-1)?.name === name || state() === 'shown') open.pop();
+    } else if (!isEmpty) open.push({ name, state: stateOf(name, comment, state()) });
   }
-  return depth === 0 ? kept + source.slice(end) : kept;
+  return state() === 'shown' ? kept + source.slice(end) : kept;
+}
+
+function stateOf(name: string, comment: string, parent: BlockState): BlockState {
+  if (parent === 'hidden' || /"blockVisibility":\s*false/.test(comment)) return 'hidden';
+  if (name === 'premium-content/logged-out-view') return 'shown';
+  if (name === 'premium-content/container') return 'gated';
+  return name.startsWith('premium-content/') ? 'hidden' : parent;
 }
 
 /**

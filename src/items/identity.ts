@@ -1,6 +1,7 @@
 import { strictUrl, webUrl } from '../text/url.ts';
 import type { Item } from './item.ts';
 import type { RowReader } from './row-reader.ts';
+import { fillUrlForGuid } from './templates/fill-url.ts';
 import { fillStrictly } from './templates/template.ts';
 
 export type Identity = Pick<Item, 'guid' | 'isPermaLink' | 'link'>;
@@ -18,7 +19,7 @@ export function readIdentity(reader: RowReader): Identity | undefined {
   }
   // Plain substitution: a guid that changed in any way would show every subscriber the item again.
   const template = fields.guid ?? (fields.link ? undefined : fields.id);
-  const guid = template ? fillStrictly(template, reader.row) : link;
+  const guid = template ? fillStrictly(template, reader.row) : defaultGuid(reader, rawLink, link);
   if (guid === undefined) {
     reader.warn('missing-guid', 'Left out: NULL where the guid needs a value', fields.guid ? 'guid' : 'id');
     return undefined;
@@ -26,6 +27,11 @@ export function readIdentity(reader: RowReader): Identity | undefined {
   // The default guid is the link before this encoding, so that it stays as subscribers have it.
   const validLink = link && strictUrl(link);
   return { guid, link: validLink, isPermaLink: isPermaLink(guid, validLink, reader) };
+}
+
+function defaultGuid({ binding, row, profile }: RowReader, rawLink = '', link?: string): string | undefined {
+  const template = /[?#]/.test(rawLink) ? binding.fields.link : undefined;
+  return template ? webUrl(fillUrlForGuid(template, row) ?? '', profile.channel.link) : link;
 }
 
 function isPermaLink(guid: string, link: string | undefined, reader: RowReader): boolean {

@@ -73,15 +73,8 @@ function readTexts(
       reader.warn('too-large', `${field} was left out: ${error.message}`, field);
       return undefined;
     }
-    const [unknown] = rendered.unknown ?? [];
-    if (unknown !== undefined) {
-      reader.warn(
-        'unknown-node',
-        `${field} has rich text that rssgen cannot render; only its text was kept`,
-        field,
-        unknown,
-      );
-    }
+    const { fault } = rendered;
+    if (fault) reader.warn('unknown-node', `${field} ${fault.problem}`, field, fault.example);
     return rendered;
   };
   const rawTitle = reader.text('title');

@@ -62,7 +62,7 @@ export class RowReader {
   /** The URL as the row gives it, before it is resolved or checked. */
   rawUrl(field: Field): string | undefined {
     const template = this.binding.fields[field];
-    return template && fillUrl(template, this.row);
+    return template && fillUrl(template, this.row, field === 'enclosure.url');
   }
 
   url(field: Field): string | undefined {

@@ -123,3 +123,116 @@ test('Editor.js code is text, although its other blocks are HTML', async () => {
   );
   expect(item.textOf('content:encoded')).toBe('<pre><code>&lt;b&gt;a&lt;/b&gt; &amp;lt;</code></pre>');
 });
+
+const lexicalOf = (...children) => ({ root: { children } });
+const paragraphOf = (value) => node('paragraph', [text(value)]);
+const plateItem = (value, indent, listStyleType = 'decimal') =>
+  node('p', [text(value)], { indent, listStyleType });
+const edit = (value, type) => ({ text: value, suggestion: true, suggestion_a: { id: 'a', type } });
+const span = (value, ...marks) => ({ _type: 'span', text: value, marks });
+
+test.each([
+  [
+    'BlockNote',
+    [
+      {
+        type: 'heading',
+        props: { level: 3 },
+        content: [text('H', { styles: { bold: true } })],
+        children: [],
+      },
+      {
+        type: 'bulletListItem',
+        props: {},
+        content: [text('A')],
+        children: [{ type: 'bulletListItem', content: 'B' }],
+      },
+    ],
+    '<h3><strong>H</strong></h3><ul><li>A<ul><li>B</li></ul></li></ul>',
+  ],
+  [
+    'Portable Text',
+    [
+      { _type: 'image', asset: { _ref: 'image-1' } },
+      { _type: 'block', style: 'h2', markDefs: [{ _key: 'k', href: '/a' }], children: [span('H', 'k')] },
+      { _type: 'block', listItem: 'number', level: 1, children: [span('A', 'em')] },
+    ],
+    '<h2><a href="https://example.org/a">H</a></h2><ol><li><em>A</em></li></ol>',
+  ],
+  [
+    'Payload’s blocks',
+    lexicalOf(
+      { type: 'block', fields: { blockType: 'code', code: 'a < b' } },
+      {
+        type: 'block',
+        fields: { blockType: 'banner', blockName: 'For the editor', content: lexicalOf(paragraphOf('Note')) },
+      },
+    ),
+    '<pre><code>a &lt; b</code></pre><p>Note</p>',
+  ],
+  [
+    'Payload’s internal links and files',
+    lexicalOf(
+      node('link', [text('A')], {
+        fields: { linkType: 'internal', url: '/stale', doc: { value: { content: 'PRIVATE' } } },
+      }),
+      { type: 'upload', value: { url: '/a.pdf', mimeType: 'application/pdf', filename: 'a.pdf' } },
+    ),
+    '<a>A</a><a href="https://example.org/a.pdf">a.pdf</a>',
+  ],
+  [
+    'Plate’s lists',
+    [plateItem('A', 1), plateItem('B', 2, 'disc'), plateItem('C', 1)],
+    '<ol><li>A<ul><li>B</li></ul></li><li>C</li></ol>',
+  ],
+  [
+    'Plate’s suggestions',
+    [
+      node('p', [edit('10', 'remove'), edit('20', 'insert')]),
+      node('p', [text('New')], { suggestion: { type: 'insert' } }),
+    ],
+    '<p>10</p>',
+  ],
+  [
+    'Plate’s mentions and captions',
+    [
+      node('p', [node('mention', [text('')], { value: 'desk' })]),
+      node('img', [text('')], { url: '/a.png', caption: [text('Beans')] }),
+    ],
+    '<p>@desk</p><figure><img src="https://example.org/a.png"><figcaption>Beans</figcaption></figure>',
+  ],
+  [
+    'Tiptap’s emoji and math',
+    {
+      type: 'doc',
+      content: [
+        { type: 'emoji', attrs: { name: 'zap' } },
+        { type: 'inlineMath', attrs: { latex: 'a^2' } },
+      ],
+    },
+    ':zap:<code>a^2</code>',
+  ],
+  [
+    'Editor.js’s start',
+    { blocks: [{ type: 'list', data: { style: 'ordered', meta: { start: 4 }, items: ['A'] } }] },
+    '<ol start="4"><li>A</li></ol>',
+  ],
+  [
+    'Quill’s alt',
+    [{ insert: { image: '/a.png' }, attributes: { alt: 'Beans' } }],
+    '<p><img src="https://example.org/a.png" alt="Beans"></p>',
+  ],
+])('%s', async (_, document, html) => {
+  const { item, warnings } = await feedFor(JSON.stringify(document));
+  expect({ html: item.textOf('content:encoded'), warnings }).toEqual({ html, warnings: [] });
+});
+
+test.each([
+  [lexicalOf(paragraphOf('A'), { type: 'block', fields: { code: 'x', note: 'Some more words' } })],
+  [{ type: 'doc', content: [{ type: 'poll', attrs: { question: 'Which bean?' } }] }],
+  [[node('p', [text('A')], { caption: [text('In a known node')] })]],
+])('text that is not rendered is reported: %j', async (document) => {
+  expect((await feedFor(JSON.stringify(document))).warnings).toMatchObject([
+    { message: expect.stringContaining('some of its text was left out') },
+  ]);
+});

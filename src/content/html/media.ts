@@ -33,6 +33,14 @@ export function isEmoji(text: string): boolean {
   return text.length < 40 && EMOJI.test(text);
 }
 
+/** Ghost draws its players with a script, from markup that is only noise without it. */
+export function isScriptedControl({ attributes }: HtmlElement): boolean {
+  return (
+    attributes.class?.includes('kg-') === true &&
+    /(^|\s)kg-(audio-player|audio-hide|video-player-container|video-overlay)(\s|$)/.test(attributes.class)
+  );
+}
+
 /** Makes an element show, without scripts or style sheets, what it shows on the page. */
 export function normalizeMedia(node: HtmlElement): HtmlNode[] {
   const attributes = withRealSources(node);
@@ -48,6 +56,9 @@ export function normalizeMedia(node: HtmlElement): HtmlNode[] {
     }
     case 'audio':
     case 'video':
+      if (attributes.poster?.includes('//img.spacergif.org/')) {
+        attributes.poster = /url\(['"]?([^'")]+)/.exec(attributes.style ?? '')?.[1];
+      }
       return [element(node.name, { ...attributes, controls: '' }, node.children)];
     case 'iframe':
       if (attributes.width === '0' || attributes.height === '0') return [];

@@ -1,16 +1,16 @@
 import { checkbox } from './build.ts';
 import { normalizeMath } from './mathml.ts';
-import { isEmoji, normalizeMedia, withoutNoscriptCopies } from './media.ts';
+import { isEmoji, isScriptedControl, normalizeMedia, withoutNoscriptCopies } from './media.ts';
 import { BLOCKS, DROPPED, isKept, MEDIA, RENAMED, UNWRAPPED_BLOCKS, wordSet } from './policy.ts';
 import { isHidden, marksOf, parseStyle } from './style.ts';
 import {
   element,
   findElement,
   hasClass,
-  isElement,
-  textContent,
   type HtmlElement,
   type HtmlNode,
+  isElement,
+  textContent,
 } from './tree.ts';
 
 const EMBEDS = wordSet('audio embed iframe img object oembed source video');
@@ -39,7 +39,7 @@ function normalizeElement(
   inherited: readonly string[],
 ): HtmlNode[] {
   const { attributes } = node;
-  if (DROPPED.has(node.name) || isHidden(node)) return [];
+  if (DROPPED.has(node.name) || isHidden(node) || isScriptedControl(node)) return [];
   if (node.isMath) return normalizeMath(node);
   if (attributes['aria-hidden']?.toLowerCase() === 'true' && !isOnlyCopy(node, siblings)) {
     return mediaOf(node);
@@ -51,22 +51,46 @@ function normalizeElement(
   const marks = style
     ? [...new Set([...inherited, ...marksOf(style)])].filter((mark) => mark !== node.name)
     : inherited;
-  const children = STRUCTURES.has(node.name)
+  const inner = STRUCTURES.has(node.name)
     ? normalizeNodes(node.children, marks)
     : withMarkElements(normalizeNodes(node.children), marks);
+  const keepsLines = style && /^(pre|break-spaces)/.test(style.get('white-space') ?? '');
+  const children = keepsLines ? withLineBreaks({ ...node, children: inner }).children : inner;
   if (EMBEDS.has(node.name)) return normalizeMedia({ ...node, children });
 
   const name = RENAMED.get(node.name) ?? node.name;
   // Google Docs wraps a whole document in a <b> that is not bold.
   const isNeutralized =
     style && /^(b|strong)$/.test(name) && /^(normal|[1-4]00)$/.test(style.get('font-weight') ?? '');
+  const dir = style && /^(rtl|ltr)$/.exec(style.get('direction') ?? '')?.[0];
   if (isKept(name) && !isNeutralized) {
     const align = style && /^(left|center|right)$/.exec(style.get('text-align') ?? '')?.[0];
-    return [element(name, align ? { ...attributes, align } : attributes, children)];
+    return [
+      element(
+        name,
+        (align ?? dir) ? { ...attributes, ...(align && { align }), ...(dir && { dir }) } : attributes,
+        children,
+      ),
+    ];
   }
+  if (dir)
+    return [element(UNWRAPPED_BLOCKS.has(name) ? 'div' : 'span', { id: attributes.id, dir }, children)];
   const anchor =
     attributes.id === undefined ? [] : [{ ...element('span', { id: attributes.id }, []), isAnchor: true }];
   return UNWRAPPED_BLOCKS.has(name) ? [' ', ...anchor, ...children, ' '] : [...anchor, ...children];
+}
+
+/** Turns the line ends that `white-space` preserves into elements, since the style is removed. */
+function withLineBreaks(node: HtmlElement): HtmlElement {
+  const isReset = /white-space:\s*(normal|nowrap)/i.test(node.attributes.style ?? '');
+  if (node.name === 'pre' || node.isMath || isReset) return node;
+  const isBlock = (sibling: HtmlNode | undefined): boolean => isElement(sibling) && BLOCKS.has(sibling.name);
+  const children = node.children.flatMap((child, at, all): HtmlNode[] => {
+    if (isElement(child)) return [withLineBreaks(child)];
+    if (child.trim() === '' && (isBlock(all[at - 1]) || isBlock(all[at + 1]))) return [child];
+    return child.split('\n').flatMap((line, number) => (number === 0 ? line : [element('br', {}, []), line]));
+  });
+  return { ...node, children };
 }
 
 function withMarkElements(children: HtmlNode[], marks: readonly string[]): HtmlNode[] {

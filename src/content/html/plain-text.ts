@@ -5,8 +5,18 @@ import { isElement, type HtmlNode } from './tree.ts';
 /** Ruby readings, and the fallback text that a player replaces. */
 const NOT_READ = wordSet('rp rt audio video');
 
+/** Plain text cannot show that these are no longer true. */
+const STRUCK = wordSet('del s strike');
+
 /** The text that a visitor reads first, of at least `length` characters if there are that many. */
 export function extractText(nodes: readonly HtmlNode[], length: number): string {
+  const text = collectText(nodes, length, false);
+  // An item must not lose a title that is struck as a whole.
+  const struck = text === '' && length === Infinity ? collectText(nodes, length, true) : '';
+  return struck ? `~~${struck}~~` : text;
+}
+
+function collectText(nodes: readonly HtmlNode[], length: number, withStruck: boolean): string {
   let text = '';
   let wanted = length;
   function visit(node: HtmlNode): void {
@@ -15,7 +25,7 @@ export function extractText(nodes: readonly HtmlNode[], length: number): string 
       const piece = isElement(node) ? mathText(node) : node;
       text += piece;
       wanted -= collapseWhitespace(piece).length;
-    } else if (!NOT_READ.has(node.name)) {
+    } else if (!NOT_READ.has(node.name) && (withStruck || !STRUCK.has(node.name))) {
       const separator = node.name === 'br' || BLOCKS.has(node.name) ? ' ' : '';
       const isCollapsed = node.name === 'details' && node.attributes.open === undefined;
       text += separator;

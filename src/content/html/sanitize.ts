@@ -19,8 +19,8 @@ export interface ProcessedHtml {
   /** Empty if a reader would see nothing. */
   html: string;
   text: string;
-  /** The types of rich text nodes that could not be rendered. */
-  unknown?: string[];
+  /** What could not be rendered. `problem` follows the field's name in a warning. */
+  fault?: { problem: string; example?: string };
 }
 
 const NO_IDS: ReadonlySet<string> = new Set();

@@ -1,7 +1,8 @@
 import { escapeText } from '../../text/escape.ts';
 import { listAt, propertyOf, stringAt, valueAt } from '../../text/json.ts';
 import { checkbox, figure, htmlTag } from '../html/build.ts';
-import { codeBlock, heading, type RichTextFormat, wrapIn } from './node.ts';
+import type { TextAudit } from './audit.ts';
+import { codeBlock, heading, joinBlocks, type RichTextFormat, wrapIn } from './node.ts';
 
 /** Editor.js. Its text is already HTML, except in code blocks. */
 export const editorJs: RichTextFormat = {
@@ -12,13 +13,13 @@ export const editorJs: RichTextFormat = {
       blocks.every((block) => propertyOf(block, 'data') !== undefined && !propertyOf(block, 'key'))
     );
   },
-  render: (document, onUnknown) =>
+  render: (document, audit) =>
     listAt(document, 'blocks')
-      .map((block) => renderBlock(block, onUnknown))
+      .map((block) => renderBlock(block, audit))
       .join(''),
 };
 
-function renderBlock(block: unknown, onUnknown: (type: string) => void): string {
+function renderBlock(block: unknown, audit: TextAudit): string {
   const type = stringAt(block, 'type') ?? '';
   const data = propertyOf(block, 'data');
   const html = (...paths: string[]): string => stringAt(data, ...paths) ?? '';
@@ -40,7 +41,7 @@ function renderBlock(block: unknown, onUnknown: (type: string) => void): string 
       return '<hr>';
     case 'list':
     case 'nestedlist':
-      return renderList(listAt(data, 'items'), html('style'));
+      return renderList(listAt(data, 'items'), html('style'), stringAt(data, 'meta.start'));
     case 'checklist':
       return renderList(listAt(data, 'items'), 'checklist');
     case 'image':
@@ -65,7 +66,7 @@ function renderBlock(block: unknown, onUnknown: (type: string) => void): string 
       return wrapIn('table', rows.join(''));
     }
   }
-  onUnknown(type);
+  audit.unknown(type, block);
   const text = ['title', 'text', 'message', 'content', 'caption']
     .map((name) => html(name))
     .filter(Boolean)
@@ -74,12 +75,13 @@ function renderBlock(block: unknown, onUnknown: (type: string) => void): string 
 }
 
 /** An item is a string in version 1 of the list tool, and an object with nested items in version 2. */
-function renderList(items: unknown[], style: string): string {
+function renderList(items: unknown[], style: string, start?: string): string {
   const rendered = items.map((item) => {
     const box =
       style === 'checklist' ? checkbox(valueAt(item, 'meta.checked') ?? propertyOf(item, 'checked')) : '';
     const text = typeof item === 'string' ? item : (stringAt(item, 'content', 'text') ?? '');
-    return wrapIn('li', box + text + renderList(listAt(item, 'items'), style));
+    const list = { tag: style === 'ordered' ? 'ol' : 'ul', depth: 0, start } as const;
+    return { html: box + text + renderList(listAt(item, 'items'), style), list };
   });
-  return items.length === 0 ? '' : wrapIn(style === 'ordered' ? 'ol' : 'ul', rendered.join(''));
+  return joinBlocks(rendered);
 }

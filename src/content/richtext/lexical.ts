@@ -1,8 +1,18 @@
+import { escapeText } from '../../text/escape.ts';
 import { listAt, propertyOf, stringAt, valueAt } from '../../text/json.ts';
-import { checkbox, htmlTag } from '../html/build.ts';
+import { checkbox, figure, htmlTag } from '../html/build.ts';
 import { isHidden } from '../html/style.ts';
 import { element } from '../html/tree.ts';
-import { codeBlock, heading, type RichTextFormat, textWithBreaks, withMarks, wrapIn } from './node.ts';
+import {
+  codeBlock,
+  fileHtml,
+  heading,
+  linkTarget,
+  type RichTextFormat,
+  textWithBreaks,
+  withMarks,
+  wrapIn,
+} from './node.ts';
 
 /** The bits of a text node's `format`, from the lowest. */
 const FORMAT_BITS = [
@@ -23,7 +33,7 @@ const TAGS = new Map(
 /** Lexical, as Payload stores it. */
 export const lexical: RichTextFormat = {
   detect: (document) => Array.isArray(valueAt(document, 'root.children')),
-  render(document, onUnknown) {
+  render(document, audit) {
     function render(node: unknown, parent?: unknown): string {
       const type = stringAt(node, 'type')?.replace(/^extended-/, '') ?? '';
       const inner = renderChildren(node);
@@ -32,7 +42,7 @@ export const lexical: RichTextFormat = {
         case 'hashtag':
         case 'tab':
         case 'code-highlight': {
-          if (isHidden(element('span', { style: stringAt(node, 'style') }, [type]))) return '';
+          if (isHidden(element('span', { style: stringAt(node, 'style') }, [type]))) return audit.omit(node);
           const format = Number(propertyOf(node, 'format'));
           return withMarks(
             textWithBreaks(stringAt(node, 'text')),
@@ -47,9 +57,15 @@ export const lexical: RichTextFormat = {
           return heading(stringAt(node, 'tag'), inner);
         case 'code':
           return codeBlock(inner);
+        case 'block':
+        case 'inlineBlock': {
+          const fields = propertyOf(node, 'fields');
+          audit.partlyKnown(fields);
+          return renderFields(fields) || audit.unknown(stringAt(fields, 'blockType') ?? type, node);
+        }
         case 'link':
         case 'autolink':
-          return htmlTag('a', { href: stringAt(node, 'url', 'fields.url') }, inner);
+          return htmlTag('a', { href: linkTarget(node) }, inner);
         case 'list': {
           const start = stringAt(node, 'start');
           return stringAt(node, 'listType') === 'number'
@@ -74,17 +90,44 @@ export const lexical: RichTextFormat = {
       if (tag) return wrapIn(tag, inner);
       // Payload stores only an upload's id, unless the query joins the file.
       const src = /^(image|upload)$/.test(type) ? stringAt(node, 'src', 'value.url') : undefined;
-      if (src) return htmlTag('img', { src, alt: stringAt(node, 'altText', 'alt', 'value.alt') });
-      onUnknown(type);
-      return `${inner || textWithBreaks(stringAt(node, 'text'))} `;
+      if (!src) return audit.unknown(type, node, inner);
+      const kind =
+        stringAt(node, 'value.mimeType') ?? (/\.(pdf|zip|docx?|xlsx?)$/i.test(src) ? 'file' : 'image');
+      const label = kind.startsWith('image')
+        ? stringAt(node, 'altText', 'alt', 'value.alt')
+        : stringAt(node, 'value.filename');
+      const caption = propertyOf(node, 'caption') ?? valueAt(node, 'fields.caption');
+      const isShown = propertyOf(node, 'showCaption') !== false;
+      // Ghost's caption is HTML, and the others' a document.
+      const html = isShown
+        ? typeof caption === 'string'
+          ? caption
+          : renderFields({ caption })
+        : audit.omit(caption);
+      return figure(fileHtml(src, kind, label), html);
+    }
+
+    /** Each site defines the fields of Payload's blocks. Only code, media and nested documents are surely shown. */
+    function renderFields(fields: unknown): string {
+      if (typeof fields !== 'object' || fields === null) return '';
+      if (lexical.detect(fields)) return renderChildren(propertyOf(fields, 'root'));
+      const [url, kind] = [stringAt(fields, 'url'), stringAt(fields, 'mimeType')];
+      if (url && kind) return fileHtml(url, kind, stringAt(fields, 'alt', 'filename'));
+      // A related document may be unpublished.
+      if (stringAt(fields, 'relationTo', 'createdAt') !== undefined) return audit.omit(fields);
+      return Object.entries(fields)
+        .map(([name, value]) =>
+          name === 'code' && typeof value === 'string' ? codeBlock(escapeText(value)) : renderFields(value),
+        )
+        .join('');
     }
 
     function renderChildren(node: unknown): string {
       const children = listAt(node, 'children');
       // In Ghost, what follows this node is for members only.
       const paywall = children.findIndex((child) => stringAt(child, 'type') === 'paywall');
-      return (paywall < 0 ? children : children.slice(0, paywall))
-        .map((child) => render(child, node))
+      return children
+        .map((child, at) => (paywall >= 0 && at >= paywall ? audit.omit(child) : render(child, node)))
         .join('');
     }
     return renderChildren(propertyOf(document, 'root'));

@@ -1,12 +1,22 @@
 import { escapeText } from '../../text/escape.ts';
-import { propertyOf } from '../../text/json.ts';
+import { propertyOf, stringAt } from '../../text/json.ts';
+import { htmlTag } from '../html/build.ts';
+import type { TextAudit } from './audit.ts';
 
 /** One editor's JSON. Stored documents cannot be trusted to fit a schema, so every value is `unknown`. */
 export interface RichTextFormat {
   detect(document: object): boolean;
   /** Returns HTML that still has to be sanitized. */
-  render(document: object, onUnknown: (type: string) => void): string;
+  render(document: object, audit: TextAudit): string;
 }
+
+/** A paragraph, or an item of a list, in the editors that store a list as a flat run of blocks. */
+export interface Block {
+  html: string;
+  list?: { tag: 'ol' | 'ul'; depth: number; start?: string };
+}
+
+const MAX_LIST_DEPTH = 8;
 
 /** By the names that editors use for inline formatting. */
 const MARK_TAGS = new Map(
@@ -40,6 +50,49 @@ export function flagsOf(node: unknown): string[] {
   return [...MARK_TAGS.keys()].filter((name) => propertyOf(node, name));
 }
 
+/** Joins blocks, and nests each run of list items by their depth. */
+export function joinBlocks(blocks: readonly Block[], depth = 0): string {
+  const items: (Block & { nested: Block[] })[] = [];
+  for (const block of blocks) {
+    const last = items.at(-1);
+    const isNested = last?.list && block.list && block.list.depth > last.list.depth && depth < MAX_LIST_DEPTH;
+    if (isNested) last.nested.push(block);
+    else items.push({ ...block, nested: [] });
+  }
+  return groupBy(items, ({ list }) => list?.tag)
+    .map((group) => {
+      const [{ list }] = group;
+      if (!list) return group.map(({ html }) => html).join('');
+      const inner = group
+        .map(({ html, nested }) => wrapIn('li', html + joinBlocks(nested, depth + 1)))
+        .join('');
+      return htmlTag(
+        list.tag,
+        { start: list.tag === 'ol' && list.start !== '1' ? list.start : undefined },
+        inner,
+      );
+    })
+    .join('');
+}
+
+/** Groups consecutive values that have the same key. */
+export function groupBy<T>(values: T[], keyOf: (value: T) => unknown): [T, ...T[]][] {
+  const groups: [T, ...T[]][] = [];
+  for (const value of values) {
+    const last = groups.at(-1);
+    if (last && keyOf(last[0]) === keyOf(value)) last.push(value);
+    else groups.push([value]);
+  }
+  return groups;
+}
+
+/** An image or a player, or for any other file a link. `kind` is a media type, or its first part. */
+export function fileHtml(url: string, kind: string, label?: string): string {
+  if (kind.startsWith('image')) return htmlTag('img', { src: url, alt: label });
+  const player = /^(audio|video)/.exec(kind)?.[0];
+  return player ? htmlTag(player, { src: url }, '') : htmlTag('a', { href: url }, escapeText(label || url));
+}
+
 export function textWithBreaks(text = ''): string {
   return escapeText(text).replaceAll('\n', '<br>');
 }
@@ -51,4 +104,10 @@ export function heading(level: string | undefined, html: string): string {
 /** Lexical nests one code block in another when HTML is pasted. */
 export function codeBlock(html: string): string {
   return `<pre><code>${html.replaceAll('<br>', '\n').replace(/<\/?(pre|code)>/g, '')}</code></pre>`;
+}
+
+/** Payload's link to another document keeps the `url` that it had before, and only the site knows the real one. */
+export function linkTarget(node: unknown): string | undefined {
+  const isInternal = stringAt(node, 'fields.linkType', 'linkType') === 'internal';
+  return isInternal ? undefined : stringAt(node, 'url', 'href', 'fields.url');
 }

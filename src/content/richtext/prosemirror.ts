@@ -1,7 +1,7 @@
 import { escapeText } from '../../text/escape.ts';
 import { listAt, propertyOf, stringAt, valueAt } from '../../text/json.ts';
 import { foldName } from '../../text/names.ts';
-import { checkbox, htmlTag, linkTo } from '../html/build.ts';
+import { checkbox, figure, htmlTag, linkTo } from '../html/build.ts';
 import { codeBlock, heading, type RichTextFormat, textWithBreaks, withMarks, wrapIn } from './node.ts';
 
 const TAGS = new Map(
@@ -22,7 +22,7 @@ const TAGS = new Map(
 /** Tiptap and ProseMirror, which spell the same types `bulletList` and `bullet_list`. */
 export const proseMirror: RichTextFormat = {
   detect: (document) => propertyOf(document, 'type') === 'doc',
-  render(document, onUnknown) {
+  render(document, audit) {
     function render(node: unknown): string {
       const type = stringAt(node, 'type') ?? '';
       const attribute = (...names: string[]): string | undefined =>
@@ -47,8 +47,20 @@ export const proseMirror: RichTextFormat = {
           return htmlTag('ol', { start: span('start') ?? span('order') }, inner);
         case 'taskitem':
           return wrapIn('li', inner.replace(/^(<p>)?/, `$1${checkbox(valueAt(node, 'attrs.checked'))}`));
-        case 'image':
-          return htmlTag('img', { src: attribute('src'), alt: attribute('alt'), title: attribute('title') });
+        case 'image': {
+          const image = htmlTag('img', {
+            src: attribute('src'),
+            alt: attribute('alt'),
+            title: attribute('title'),
+          });
+          return figure(image, inner || escapeText(attribute('caption') ?? ''));
+        }
+        case 'emoji':
+          return escapeText(attribute('emoji', 'native') ?? `:${attribute('name', 'shortcode') ?? ''}:`);
+        case 'inlinemath':
+          return wrapIn('code', escapeText(attribute('latex') ?? ''));
+        case 'blockmath':
+          return codeBlock(escapeText(attribute('latex') ?? ''));
         case 'youtube':
           return wrapIn('p', linkTo(attribute('src') ?? ''));
         case 'mention':
@@ -63,8 +75,7 @@ export const proseMirror: RichTextFormat = {
       }
       const tag = TAGS.get(foldName(type));
       if (tag) return wrapIn(tag, inner);
-      onUnknown(type);
-      return `${inner || textWithBreaks(stringAt(node, 'text', 'attrs.label'))} `;
+      return audit.unknown(type, node, inner);
     }
 
     function renderMarked(node: unknown): string {

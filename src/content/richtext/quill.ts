@@ -1,7 +1,18 @@
 import { escapeText } from '../../text/escape.ts';
 import { listAt, propertyOf, stringAt } from '../../text/json.ts';
 import { checkbox, htmlTag } from '../html/build.ts';
-import { codeBlock, flagsOf, heading, type RichTextFormat, withMarks, wrapIn } from './node.ts';
+import type { TextAudit } from './audit.ts';
+import {
+  type Block,
+  codeBlock,
+  flagsOf,
+  groupBy,
+  heading,
+  joinBlocks,
+  type RichTextFormat,
+  withMarks,
+  wrapIn,
+} from './node.ts';
 
 /** A Delta is flat: the line feed that ends a line carries its block format. */
 interface Line {
@@ -9,19 +20,19 @@ interface Line {
   format: unknown;
 }
 
-const MAX_INDENT = 8;
-
 export const quill: RichTextFormat = {
   detect: (document) =>
     propertyOf(operationsOf(document)[0], 'insert') !== undefined ||
     Array.isArray(propertyOf(document, 'ops')),
-  render(document, onUnknown) {
+  render(document, audit) {
     const lines: Line[] = [];
     let html = '';
     for (const operation of operationsOf(document)) {
       const [insert, format] = [propertyOf(operation, 'insert'), propertyOf(operation, 'attributes')];
       const pieces =
-        typeof insert === 'string' ? insert.split('\n').map(escapeText) : [renderEmbed(insert, onUnknown)];
+        typeof insert === 'string'
+          ? insert.split('\n').map(escapeText)
+          : [renderEmbed(insert, format, audit)];
       for (const [at, piece] of pieces.entries()) {
         if (at > 0) lines.push({ html, format });
         html = (at > 0 ? '' : html) + (piece && withFormat(piece, format));
@@ -44,13 +55,14 @@ function withFormat(text: string, format: unknown): string {
   return href === undefined ? html : htmlTag('a', { href }, html);
 }
 
-function renderEmbed(embed: unknown, onUnknown: (type: string) => void): string {
+function renderEmbed(embed: unknown, format: unknown, audit: TextAudit): string {
   const [type = ''] = Object.keys(embed ?? {});
   const value = stringAt(embed, type, `${type}.url`, `${type}.value`, `${type}.text`) ?? '';
-  if (type === 'image') return htmlTag('img', { src: value });
+  if (type === 'image')
+    return htmlTag('img', { src: value, alt: stringAt(format, 'alt') ?? stringAt(embed, 'image.alt') });
   if (type === 'video') return htmlTag('iframe', { src: value }, '');
   if (type === 'divider') return '<hr>';
-  if (type !== 'formula') onUnknown(type);
+  if (type !== 'formula') audit.unknown(type, embed);
   return escapeText(value);
 }
 
@@ -67,7 +79,7 @@ function renderBlock(lines: Line[]): string {
       .join('');
   switch (lines[0] && blockTypeOf(lines[0])) {
     case 'list':
-      return renderList(lines, 0);
+      return joinBlocks(lines.map(listItem));
     case 'code-block':
       return codeBlock(lines.map(({ html }) => html).join('\n'));
     case 'blockquote':
@@ -84,35 +96,10 @@ function renderBlock(lines: Line[]): string {
   }
 }
 
-function renderList(lines: Line[], depth: number): string {
-  const items: { line: Line; nested: Line[] }[] = [];
-  for (const line of lines) {
-    const parent =
-      depth < MAX_INDENT && Number(propertyOf(line.format, 'indent')) > depth ? items.at(-1) : undefined;
-    if (parent) parent.nested.push(line);
-    else items.push({ line, nested: [] });
-  }
-  const tagOf = ({ line }: { line: Line }): string =>
-    stringAt(line.format, 'list') === 'ordered' ? 'ol' : 'ul';
-  const renderItem = ({ line: { html, format }, nested }: (typeof items)[number]): string => {
-    const kind = stringAt(format, 'list') ?? '';
-    return wrapIn(
-      'li',
-      (kind.endsWith('checked') ? checkbox(kind === 'checked') : '') + html + renderList(nested, depth + 1),
-    );
+function listItem({ html, format }: Line): Block {
+  const kind = stringAt(format, 'list') ?? '';
+  return {
+    html: (kind.endsWith('checked') ? checkbox(kind === 'checked') : '') + html,
+    list: { tag: kind === 'ordered' ? 'ol' : 'ul', depth: Number(propertyOf(format, 'indent') ?? 0) },
   };
-  return groupBy(items, tagOf)
-    .map((group) => wrapIn(tagOf(group[0]), group.map(renderItem).join('')))
-    .join('');
-}
-
-/** Groups consecutive values that have the same key. */
-function groupBy<T>(values: T[], keyOf: (value: T) => unknown): [T, ...T[]][] {
-  const groups: [T, ...T[]][] = [];
-  for (const value of values) {
-    const last = groups.at(-1);
-    if (last && keyOf(last[0]) === keyOf(value)) last.push(value);
-    else groups.push([value]);
-  }
-  return groups;
 }

@@ -3,9 +3,13 @@ import { listAt, propertyOf, stringAt } from '../../text/json.ts';
 import { foldName } from '../../text/names.ts';
 import { checkbox, figure, htmlTag } from '../html/build.ts';
 import {
+  type Block,
   codeBlock,
+  fileHtml,
   flagsOf,
   heading,
+  joinBlocks,
+  linkTarget,
   type RichTextFormat,
   textWithBreaks,
   withMarks,
@@ -37,13 +41,32 @@ const TAGS = new Map(
 /** Slate, and Strapi's blocks. */
 export const slate: RichTextFormat = {
   detect: (document) => Array.isArray(document) && Array.isArray(propertyOf(document[0], 'children')),
-  render(document, onUnknown) {
+  render(document, audit) {
+    function renderAll(nodes: unknown[]): string {
+      const accepted = nodes.filter((node) => !isSuggestedInsertion(node) || audit.omit(node));
+      return joinBlocks(accepted.map(asBlock));
+    }
+
+    /** In Plate, an item of a list is a paragraph with a list style. */
+    function asBlock(node: unknown): Block {
+      const style = stringAt(node, 'listStyleType');
+      if (!style) return { html: render(node) };
+      const box = style === 'todo' ? checkbox(propertyOf(node, 'checked')) : '';
+      const tag = /decimal|alpha|roman|latin/.test(style) ? 'ol' : 'ul';
+      const list = {
+        tag,
+        depth: Number(propertyOf(node, 'indent') ?? 1),
+        start: stringAt(node, 'listStart'),
+      } as const;
+      return { html: box + render(node).replace(/^<p>([^]*)<\/p>$/, '$1'), list };
+    }
+
     function render(node: unknown): string {
       if (!Array.isArray(propertyOf(node, 'children'))) {
         return withMarks(textWithBreaks(stringAt(node, 'text')), flagsOf(node));
       }
       const type = stringAt(node, 'type') ?? '';
-      const inner = listAt(node, 'children').map(render).join('');
+      const inner = renderAll(listAt(node, 'children'));
       switch (foldName(type)) {
         case 'heading':
           return heading(stringAt(node, 'level'), inner);
@@ -58,25 +81,44 @@ export const slate: RichTextFormat = {
           return `${inner}\n`;
         case 'hr':
           return '<hr>';
+        case 'mention':
+          return escapeText(`@${stringAt(node, 'value', 'character', 'label', 'name') ?? ''}`);
+        case 'equation':
+        case 'inlineequation':
+          return wrapIn('code', escapeText(stringAt(node, 'texExpression') ?? ''));
         case 'a':
         case 'link':
-          return htmlTag('a', { href: stringAt(node, 'url', 'href') }, inner);
+          return htmlTag('a', { href: linkTarget(node) }, inner);
       }
       const tag = TAGS.get(foldName(type));
       if (tag) return wrapIn(tag, inner);
-      const src = /^(image|img|upload)$/.test(type)
-        ? stringAt(node, 'image.url', 'url', 'src', 'value.url')
-        : undefined;
-      if (src) {
-        const image = htmlTag('img', {
-          src,
-          alt: stringAt(node, 'image.alternativeText', 'alt', 'value.alt'),
-        });
-        return figure(image, escapeText(stringAt(node, 'image.caption') ?? ''));
-      }
-      onUnknown(type);
-      return `${inner} `;
+      const url =
+        /^(image|img|upload|video|audio|file|media_embed)$/.test(type) &&
+        stringAt(node, 'image.url', 'url', 'src', 'value.url');
+      const caption =
+        renderAll(listAt(node, 'caption')) || escapeText(stringAt(node, 'image.caption', 'caption') ?? '');
+      if (!url) return audit.unknown(type, node, inner + caption);
+      const kind = stringAt(node, 'value.mimeType') ?? type.replace(/img|upload/, 'image');
+      const label = stringAt(
+        node,
+        'image.alternativeText',
+        'alt',
+        'value.alt',
+        ...(kind.startsWith('image') ? [] : ['name', 'value.filename']),
+      );
+      return figure(fileHtml(url, kind, label), caption);
     }
-    return (document as unknown[]).map(render).join('');
+    return renderAll(document as unknown[]);
   },
 };
+
+/** Plate keeps an edit that nobody has accepted in the document. A suggested removal is still the text. */
+function isSuggestedInsertion(node: unknown): boolean {
+  if (!propertyOf(node, 'suggestion')) return false;
+  const edits = Object.entries(node as object).filter(
+    ([key, edit]) => key.startsWith('suggestion') && stringAt(edit, 'type'),
+  );
+  // Before version 45, an edit had no type.
+  if (edits.length === 0) return !propertyOf(node, 'suggestionDeletion');
+  return edits.some(([, edit]) => stringAt(edit, 'type') === 'insert' && !propertyOf(edit, 'isLineBreak'));
+}

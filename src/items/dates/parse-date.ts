@@ -21,7 +21,8 @@ const MONTH_NAMES = 'january february march april may june july august september
 const MONTHS = MONTH_NAMES.split(' ');
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ?/;
 const YEAR_FIRST = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?!\d)/;
-const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:t?(\d\d)(\d\d)(\d\d)(?:\.\d+)?|t(\d\d)(\d\d))?(?![\d.])/;
+const COMPACT =
+  /^(\d{4})(\d\d)(\d\d)(?:t?(\d\d)(\d\d)(\d\d)(?:\.\d+)?|(?:t|(?<=^(?:19|20)\d{6}))(\d\d)(\d\d))?(?![\d.])/;
 const ISO_WEEK = /^(\d{4})-?w(\d\d)(?:-?([1-7]))?(?!\d)/;
 const ORDINAL = /^(\d{4}(?=-)|(?:19|20|21)\d\d)-?(\d{3})(?![\d./-])/;
 const YEAR_LAST = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)/;

@@ -2,8 +2,27 @@ import type { Row } from '../columns/cell.ts';
 import { fillStrictly, type Template } from './template.ts';
 
 /** Fills a URL's template, encoding each value for its part of the URL. The result may be relative. */
-export function fillUrl(template: Template, row: Row): string | undefined {
+export function fillUrl(template: Template, row: Row, keepsUrlsWhole = false): string | undefined {
+  const url = fillStrictly(template, row, keepsUrlsWhole ? encodeUnlessUrl : encodeForUrlPart);
+  const at = template.findIndex((part) => typeof part === 'string' && /^[?&]/.test(part));
+  const start =
+    at > 0 && fillStrictly(template.slice(0, at), row, keepsUrlsWhole ? encodeUnlessUrl : encodeForUrlPart);
+  const hasOwnQuery = template.slice(0, at).some((part) => typeof part === 'string' && /[?#]/.test(part));
+  if (!url || !start || hasOwnQuery || !/[?#]/.test(start)) return url;
+  // The template's parameters join the query of a URL from the row, before its fragment.
+  const [, base = '', fragment = ''] = /^([^#]*?)[?&]?(#.*)?$/s.exec(start) ?? [];
+  const added = url.slice(start.length + 1);
+  return `${base}${base.includes('?') ? '&' : '?'}${added}${added.includes('#') ? '' : fragment}`;
+}
+
+/** What a default guid is made from. It only appends, since a guid must stay as subscribers have it. */
+export function fillUrlForGuid(template: Template, row: Row): string | undefined {
   return fillStrictly(template, row, encodeForUrlPart);
+}
+
+/** A podcast analytics service takes the file's whole URL after its own path. */
+function encodeUnlessUrl(value: string, before: string): string {
+  return /^https?:\/\//i.test(value) && /^[^?#]*\/$/.test(before) ? value : encodeForUrlPart(value, before);
 }
 
 function encodeForUrlPart(value: string, before: string): string {
