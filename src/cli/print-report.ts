@@ -66,9 +66,11 @@ function feedLine(
   const head = `${paint(process.stdout, STATUS_STYLES[status], status.padEnd(9))}  `;
   if (status === 'failed') return head + oneLine(name);
   const shown =
-    files.length > 3
-      ? `${files.slice(0, 2).join(', ')} and ${count(files.length - 2, 'more file')}`
-      : files.join(', ');
+    files.length > 1 && files[0]?.includes('***')
+      ? count(files.length, 'private file')
+      : files.length > 3
+        ? `${files.slice(0, 2).join(', ')} and ${count(files.length - 2, 'more file')}`
+        : files.join(', ');
   const change = previousItems === null || previousItems === items ? '' : ` (was ${previousItems})`;
   const { added, changed, removed, dropped } = (previousItems !== null && changes?.counts) || {};
   const counts = Object.entries({ new: added, changed, removed, 'dropped off': dropped, held }).flatMap(

@@ -60,7 +60,7 @@ const database = v.strictObject({
 const enclosure = v.strictObject({
   url: key(text, 'The attached file.'),
   type: key(text, 'Its media type. Default: from the URL’s path.'),
-  length: key(text, 'Its size in bytes. Default: 0.'),
+  length: key(text, 'Its size in bytes, or auto to ask the file’s server. Default: 0.'),
 });
 
 const item = v.strictObject({
@@ -90,7 +90,18 @@ const item = v.strictObject({
 
 const split = v.strictObject({
   by: key(text, 'The column whose values each get a feed.'),
-  title: key(text, 'Each feed’s title, with {value}. Default: the title, a colon and the value.'),
+  title: key(
+    text,
+    'Each feed’s title, with {value} and the columns of its first row. Default: the title, a colon and the value.',
+  ),
+  link: key(text, 'Each feed’s link, as a template like title.'),
+  description: key(text, 'Each feed’s description, as a template like title.'),
+  language: key(text, 'Each feed’s language, as a template like title.'),
+  image: key(text, 'Each feed’s logo or cover, as a template like title.'),
+  private: key(
+    flag,
+    'Each value is a secret that names one member’s feed. Nothing is combined, listed or printed.',
+  ),
   combined: key(flag, 'Whether to write the feed of all rows too. Default: true.'),
   separator: key(text, 'The delimiter between several values in one column, such as a comma.'),
 });
@@ -166,6 +177,10 @@ export const profileSchema = v.strictObject({
     'Default: rss.',
   ),
   file: key(text, 'The RSS file’s path inside the output directory. Default: NAME.rss.'),
+  idHost: key(
+    text,
+    'The host from which Atom ids are made. Set it to the old one when link moves. Default: link’s host.',
+  ),
   split: key(v.union([text, split]), 'A column: each of its values gets a feed.'),
   podcast: key(podcast, 'Makes the feed a podcast.'),
   namespaces: key(v.record(text, text), 'XML prefixes and their URIs, for elements.'),

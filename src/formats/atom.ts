@@ -3,7 +3,7 @@ import type { Item } from '../items/item.ts';
 import { escapeText } from '../text/escape.ts';
 import type { Person } from '../text/person.ts';
 import { type FeedModel, type Format, inChunks, newest } from './feed-model.ts';
-import { mediaImage } from './media-rss.ts';
+import { withMediaImage } from './media-rss.ts';
 import { parseXmlFeed, parseXmlItem, rootElementOf } from './parse-xml.ts';
 import { isoTime } from './time.ts';
 import { URL_NAMESPACE, uuidV5 } from './uuid.ts';
@@ -115,7 +115,8 @@ function entry(item: Item, feed: FeedModel, feedUpdated: number): XmlElement {
 }
 
 function extensions(item: Item): XmlElement[] {
-  return present([mediaImage(item), ...item.elements.filter(isExtension)]);
+  const { image, others } = withMediaImage(item);
+  return present([image, ...others.filter(isExtension)]);
 }
 
 /** An element with no prefix is one of RSS's. Of Atom's own, only a link may be repeated. */

@@ -4,6 +4,8 @@ import { FORMATS, readFeedSource } from './formats.ts';
 /** How a feed file differs from the one that it replaces. `at` is a position in the new file. */
 export interface FeedDiff {
   previousItems: number;
+  /** From the old file's channel. */
+  previous?: Pick<FeedSource, 'link' | 'podcastGuid'>;
   added: (ParsedItem & { at: number })[];
   changed: { at: number; fields: string[] }[];
   /** `isAtEnd` means that it followed every item that stays, and no new item took its place. */
@@ -32,6 +34,7 @@ export function diffFeeds(previous: Buffer, next: Buffer): FeedDiff {
   // A copy, since a slice of a string would keep the whole file in memory.
   return structuredClone({
     previousItems: before.items.length,
+    previous: { link: before.link, podcastGuid: before.podcastGuid },
     added,
     changed,
     gone: gone.map(({ item, at }, index) => ({

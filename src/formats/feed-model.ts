@@ -38,12 +38,14 @@ export interface Format {
 }
 
 export interface ParsedChannel {
+  image?: string;
   title: string;
   description?: string;
   link?: string;
 }
 
 export interface FeedSource extends ParsedChannel {
+  podcastGuid?: string;
   /** The text of each item. */
   items: string[];
 }

@@ -37,7 +37,13 @@ export const jsonFeed: Format = {
 function header({ marker, channel, selfUrl, podcast }: FeedModel): Record<string, unknown> {
   return {
     version: 'https://jsonfeed.org/version/1.1',
-    _rssgen: { profile: marker.profile, path: marker.path, listed: marker.listed, section: marker.section },
+    _rssgen: {
+      profile: marker.profile,
+      path: marker.path,
+      listed: marker.listed,
+      section: marker.section,
+      private: marker.private,
+    },
     title: channel.title,
     home_page_url: channel.link,
     feed_url: selfUrl,
@@ -103,6 +109,7 @@ function parseJsonFeed(json: string): FeedSource {
     title: stringAt(feed, 'title') ?? '',
     description: stringAt(feed, 'description'),
     link: stringAt(feed, 'home_page_url'),
+    image: stringAt(feed, 'icon'),
     items: listAt(feed, 'items').map((item) => JSON.stringify(item)),
   };
 }

@@ -11,6 +11,8 @@ export interface OwnershipMarker {
   listed?: boolean;
   /** It is the feed of one value of a `split`. */
   section?: true;
+  /** Its name is a member's secret. */
+  private?: true;
 }
 
 export type FeedMarker = OwnershipMarker & { profile: string; listed: boolean };
@@ -23,14 +25,26 @@ const CSS_COMMENT = /^\/\* rssgen ([^*]*) \*\//;
 const JSON_MEMBER = /^\{\s*"version": "[^"]*",\s*"_rssgen": (\{.*\}),/;
 
 /** For the second line of an XML or HTML file. */
-export function markerComment({ profile, path, listed, section }: OwnershipMarker): string {
+export function markerComment({
+  profile,
+  path,
+  listed,
+  section,
+  private: isPrivate,
+}: OwnershipMarker): string {
   // A comment cannot hold two hyphens in a row.
   const encode = (text: string): string =>
     encodeURIComponent(text.toWellFormed()).replaceAll('%2F', '/').replaceAll('--', '-%2D');
   const fields =
     profile === undefined
       ? { path }
-      : { profile, path, listed: String(listed), ...(section && { section: 'true' }) };
+      : {
+          profile,
+          path,
+          listed: String(listed),
+          ...(section && { section: 'true' }),
+          ...(isPrivate && { private: 'true' }),
+        };
   return `<!-- rssgen ${Object.entries(fields)
     .map(([name, value]) => `${name}=${encode(value)}`)
     .join(' ')} -->`;
@@ -51,6 +65,7 @@ export function readMarker(head: Buffer, path: string): OwnershipMarker | undefi
     profile: fields.profile,
     listed: isTrue(fields.listed),
     section: isTrue(fields.section) || undefined,
+    private: isTrue(fields.private) || undefined,
   };
 }
 

@@ -39,7 +39,15 @@ export function parseXmlFeed(xml: string): FeedSource {
   }
   const { values } = readChildren(rest + xml.slice(end), ['channel', 'feed']);
   const description = values.get('description') ?? values.get('subtitle');
-  return { title: values.get('title') ?? '', description, link: values.get('link'), items };
+  const image = values.get('itunes:image') ?? values.get('image/url') ?? values.get('logo');
+  return {
+    title: values.get('title') ?? '',
+    description,
+    link: values.get('link'),
+    image,
+    podcastGuid: values.get('podcast:guid'),
+    items,
+  };
 }
 
 export function parseXmlItem(source: string): ItemFields {
@@ -76,7 +84,7 @@ function readChildren(xml: string, parents: string[]): Record<'values' | 'fields
         const { href, url = href, length = '', rel = 'alternate' } = attributes;
         if (isInParent()) {
           const name = tag === 'link' && rel !== 'alternate' ? rel : tag;
-          if (name === 'link' && href) values.set(name, href);
+          if ((name === 'link' || name === 'itunes:image') && href) values.set(name, href);
           if (name === 'enclosure' && url) values.set('enclosure@url', url).set('enclosure@length', length);
           field = FIELD_NAMES.get(name) ?? name;
         }
@@ -91,6 +99,7 @@ function readChildren(xml: string, parents: string[]): Record<'values' | 'fields
         path.pop();
         addToField(text.trim());
         if (isInParent() && text.trim()) values.set(tag, text.trim());
+        else if (tag === 'url' && path.at(-1) === 'image') values.set('image/url', text.trim());
         text = '';
       },
     },

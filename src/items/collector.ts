@@ -5,6 +5,7 @@ import { LIMITS } from '../errors/limits.ts';
 import { count, formatSize } from '../text/numbers.ts';
 import { checkLinkBase, checkLinkTemplate } from './check-link.ts';
 import { checkOrder, checkTies, limitInQuery } from './check-order.ts';
+import { type Collection, distinctItems } from './collection.ts';
 import { bindColumns, usedColumns } from './columns/binding.ts';
 import type { Row } from './columns/cell.ts';
 import { Columns } from './columns/columns.ts';
@@ -19,35 +20,6 @@ import { parseItemTemplates } from './templates/parse-item-keys.ts';
 import type { ParsedTemplate } from './templates/template.ts';
 import { TextChecker } from './text-checker.ts';
 
-/** The items that one query produced. */
-export interface Collection {
-  /** The items of the profile's own feed; with `combined: false`, those of all its split feeds. */
-  items: Item[];
-  splitFeeds: SplitFeed[];
-  totals: Totals;
-  /** Reading stopped at `limit`. */
-  isFull: boolean;
-  /** The query's own LIMIT was reached. */
-  isCutByQuery: boolean;
-  /** Which column or template fills which field. */
-  sources: Record<string, string>;
-  /** The unused columns. */
-  unused: string[];
-}
-
-/** What a query gave, without the items themselves. */
-export interface Totals {
-  items: number;
-  /** How many rows were read. */
-  rows: number;
-  held: number;
-  /** There are rows that are due, and none of them can be an item. */
-  unusable: boolean;
-  /** The earliest future `date` or `updated`. From then on, the same rows give another result. */
-  nextDue?: number;
-  diagnostics: Diagnostic[];
-}
-
 /** Has the last word on an item, which it may shorten or leave out. */
 export type ItemReview = (item: Item, reader: RowReader) => Item | undefined;
 
@@ -61,7 +33,7 @@ export class Collector {
   readonly #review: ItemReview;
   readonly #templates: Map<string, ParsedTemplate>;
   readonly #combined: ItemBuffer | undefined;
-  readonly #splitItems = new Map<string, Item>();
+  readonly #splitItems: Item[] = [];
   readonly #episodeChecker = new EpisodeChecker();
   readonly #textChecker = new TextChecker();
   #reader: RowReader | undefined;
@@ -119,7 +91,8 @@ export class Collector {
     const { query, podcast } = this.#profile;
     const rows = this.#reader?.rowNumber ?? 0;
     const isCutByQuery = rows >= (limitInQuery(query.sql) ?? Infinity);
-    const items = this.#combined?.items ?? [...this.#splitItems.values()];
+    const splitFeeds = this.#splitter?.splitFeeds ?? [];
+    const items = this.#combined?.items ?? distinctItems(this.#splitItems, splitFeeds);
     const reader = this.#reader;
     const diagnostics = reader
       ? [
@@ -129,6 +102,7 @@ export class Collector {
           ...checkOrder(this.#profile, items, this.#now),
           ...(this.isFull || isCutByQuery ? checkTies(reader, this.#lastDates) : []),
           ...this.#textChecker.markupNotices(this.#profile),
+          ...(this.#splitter?.notices ?? []),
           ...reader.diagnostics.list(),
         ]
       : [];
@@ -139,13 +113,13 @@ export class Collector {
     } else if (items.length === 0 && podcast) {
       diagnostics.push(diagnostic('podcast-empty', 'Podcast directories reject a podcast with no episode.'));
     }
-    const splitFeeds = this.#splitter?.splitFeeds ?? [];
     const sources = this.#reader?.binding.sources ?? {};
     return {
       items,
       splitFeeds,
       totals: {
         items: items.length,
+        kept: (this.#combined?.items ?? this.#splitItems).length,
         rows,
         unusable,
         held: this.#held,
@@ -154,6 +128,7 @@ export class Collector {
       },
       isFull: this.isFull,
       isCutByQuery,
+      secrets: this.#splitter?.secrets ?? [],
       sources,
       unused: this.#unusedColumns(),
     };
@@ -162,7 +137,7 @@ export class Collector {
   #unusedColumns(): string[] {
     if (!this.#reader) return [];
     const { binding } = this.#reader;
-    const used = [...usedColumns(binding), this.#splitter?.column];
+    const used = [...usedColumns(binding), ...(this.#splitter?.usedColumns ?? [])];
     return binding.columns.names.filter((_, at) => !used.includes(at));
   }
 
@@ -197,7 +172,7 @@ export class Collector {
     if (this.#splitter) this.#countKept(item);
     this.memory += memoryOf(item);
     combined?.add(item);
-    if (!this.#combined && !this.#splitItems.has(item.guid)) this.#splitItems.set(item.guid, item);
+    if (!this.#combined) this.#splitItems.push(item);
     for (const splitFeed of splitFeeds) this.#splitter?.add(splitFeed, item);
   }
 

@@ -56,9 +56,10 @@ function parseDuration(text: string): number | undefined {
 
 /** Warns about valid RSS that a podcast directory would reject or ignore. */
 export class EpisodeChecker {
-  readonly #urls = new Set<string>();
+  /** The guid that has each file. One episode may be in many split feeds. */
+  readonly #guids = new Map<string, string>();
 
-  check({ enclosure, episode, summary = '', image, date }: Item, reader: RowReader): void {
+  check({ guid, enclosure, episode, summary = '', image, date }: Item, reader: RowReader): void {
     if (!enclosure) return;
     const { url } = enclosure;
     if (!ACCEPTED_EXTENSIONS.includes(extensionOf(url))) {
@@ -75,13 +76,13 @@ export class EpisodeChecker {
     if (date === undefined) {
       reader.warn('podcast-date', 'Podcast directories need each episode’s date; select it as date');
     }
-    if (enclosure.length === 0) {
+    if (enclosure.length === 0 && !reader.profile.asksForLengths) {
       reader.warn(
         'podcast-length',
-        'Podcast directories need the file’s size in bytes; select it as enclosure_length',
+        'Podcast directories need the file’s size in bytes; select it as enclosure_length, or set "item.enclosure.length: auto"',
       );
     }
-    if (this.#urls.has(url)) {
+    if ((this.#guids.get(url) ?? guid) !== guid) {
       reader.warn(
         'podcast-duplicate',
         'Apple Podcasts ignores an episode whose file another has',
@@ -89,7 +90,7 @@ export class EpisodeChecker {
         url,
       );
     }
-    this.#urls.add(url);
+    this.#guids.set(url, guid);
     if (Buffer.byteLength(summary) > PODCAST_DESCRIPTION_BYTES) {
       const message = `Podcast directories allow a summary of ${PODCAST_DESCRIPTION_BYTES} bytes; put longer notes in content`;
       reader.warn('podcast-description', message, 'summary');

@@ -1,22 +1,28 @@
-import type { Split } from '../config/profile/profile.ts';
+import type { Split } from '../config/profile/split.ts';
+import { type Diagnostic, diagnostic } from '../errors/diagnostic.ts';
 import { LIMITS } from '../errors/limits.ts';
-import { quote, UserError, withLocation } from '../errors/user-error.ts';
+import { quote, type UserError, withLocation } from '../errors/user-error.ts';
 import { count } from '../text/numbers.ts';
 import { cellList, nameOf } from './columns/cell.ts';
+import { isPrivateName } from './columns/private-names.ts';
 import { ItemBuffer } from './item-buffer.ts';
 import type { Item } from './item.ts';
 import type { RowReader } from './row-reader.ts';
 import { lowerCase, slugOf } from './slug.ts';
-import { fillText, parseTemplate, soleColumn, type Template } from './templates/template.ts';
+import { type SplitChannel, SplitChannelReader } from './split-channel.ts';
+import { soleColumn } from './templates/template.ts';
 
 /** The feed of one value of a `split`. */
 export interface SplitFeed {
   slug: string;
   /** The first value that gave this slug. */
   value: string;
-  title: string;
+  channel: SplitChannel;
   buffer: ItemBuffer;
 }
+
+/** Long enough that it cannot be guessed, and short enough for a file name. */
+const TOKEN = /^[\w-]{16,200}$/;
 
 /** Sorts rows into a feed for each value of a column. */
 export class Splitter {
@@ -25,7 +31,9 @@ export class Splitter {
   readonly #slugs = new Map<string, string>();
   readonly #reader: RowReader;
   readonly #split: Split;
-  readonly #title: Template;
+  readonly #channels: SplitChannelReader;
+  /** The private values, by their lower case. Two that differ only in case would share a file on some disks. */
+  readonly #tokens = new Map<string, Set<string>>();
 
   constructor(split: Split, reader: RowReader) {
     const { binding, profile } = reader;
@@ -35,15 +43,40 @@ export class Splitter {
       const column = binding.columns.forPlaceholder(split.by);
       if (column === undefined) throw binding.columns.missing('split', split.by);
       this.column = column;
-      this.#title =
-        split.title === undefined ? [`${profile.channel.title}: `, 0] : titleTemplate(split.title);
+      this.#channels = new SplitChannelReader(split, reader);
     } catch (error) {
       throw withLocation(error, profile.origins.locationOf('split'));
     }
   }
 
   get splitFeeds(): SplitFeed[] {
-    return [...this.#splitFeeds.values()];
+    return [...this.#splitFeeds.values()].filter(
+      ({ slug }) => (this.#tokens.get(slug.toLowerCase())?.size ?? 1) === 1,
+    );
+  }
+
+  get usedColumns(): number[] {
+    return [this.column, ...this.#channels.columns];
+  }
+
+  /** The values that must reach no output. */
+  get secrets(): string[] {
+    return [...this.#tokens.keys()];
+  }
+
+  /** Of a listed split whose values may be secrets. */
+  get notices(): Diagnostic[] {
+    const { binding, profile } = this.#reader;
+    const name = binding.columns.names[this.column] ?? '';
+    const values = [...this.#slugs.keys()];
+    const isRandom = (value: string): boolean => TOKEN.test(value) && /\d[a-z]+\d|[a-z][A-Z].*\d/.test(value);
+    if (
+      !profile.listed ||
+      !(isPrivateName(name) || /key$/i.test(name) || (values.length > 0 && values.every(isRandom)))
+    )
+      return [];
+    const message = `The values of ${name} look like secrets, and the home page lists them. If they are, set "split.private: true".`;
+    return [diagnostic('split-secret', message)];
   }
 
   /** The current row's split feeds. A new one exists only once `add` gives it an item, so held rows reveal nothing. */
@@ -51,15 +84,15 @@ export class Splitter {
     const { row, profile } = this.#reader;
     const splitFeeds = new Map<string, SplitFeed>();
     for (const value of cellList(row[this.column], this.#split.separator)) {
-      const slug = this.#slugOf(value);
-      if (splitFeeds.has(slug)) continue;
+      const slug = this.#split.isPrivate ? this.#checkToken(value) : this.#slugOf(value);
+      if (slug === undefined || splitFeeds.has(slug)) continue;
       const known = this.#splitFeeds.get(slug);
       splitFeeds.set(
         slug,
         known ?? {
           slug,
           value,
-          title: fillText(this.#title, () => nameOf(value) ?? slug) ?? value,
+          channel: {},
           buffer: new ItemBuffer(profile.limit),
         },
       );
@@ -69,11 +102,23 @@ export class Splitter {
   }
 
   add(splitFeed: SplitFeed, item: Item): void {
-    splitFeed.buffer.add(item);
+    const { buffer, value, slug } = splitFeed;
+    if (buffer.items.length === 0) splitFeed.channel = this.#channels.read(nameOf(value) ?? slug);
+    buffer.add(item);
     this.#splitFeeds.set(splitFeed.slug, splitFeed);
     if (this.#splitFeeds.size * this.#reader.profile.formats.length > LIMITS.splitFiles) {
       throw this.#tooMany();
     }
+  }
+
+  #checkToken(value: string): string | undefined {
+    const spellings = this.#tokens.get(value.toLowerCase()) ?? new Set();
+    this.#tokens.set(value.toLowerCase(), spellings.add(value));
+    if (spellings.size === 1 && TOKEN.test(value)) return value;
+    const fault =
+      spellings.size > 1 ? 'differs from another only in case' : 'is not 16 to 200 letters, digits, - and _';
+    this.#reader.warn('bad-token', `A private value ${fault}, and gets no feed`);
+    return undefined;
   }
 
   #slugOf(value: string): string {
@@ -114,14 +159,4 @@ export class Splitter {
       'Split by a column with fewer values.',
     );
   }
-}
-
-function titleTemplate(source: string): Template {
-  return parseTemplate(source).map((part) => {
-    if (typeof part === 'string') return part;
-    if (part.name.toLowerCase() === 'value') return 0;
-    throw new UserError(
-      `split.title uses {${part.name}}, but {value} is the only placeholder available there.`,
-    );
-  });
 }

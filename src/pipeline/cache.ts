@@ -8,7 +8,7 @@ import type { Settings } from '../config/settings.ts';
 import { ignoringErrors } from '../errors/file-error.ts';
 import { isInside, realPath } from '../errors/paths.ts';
 import type { OwnershipMarker } from '../formats/ownership-marker.ts';
-import type { Totals } from '../items/collector.ts';
+import type { Totals } from '../items/collection.ts';
 import { fileVersion } from '../output/file-version.ts';
 import type { KnownFiles } from '../output/store.ts';
 import type { KnownVerdicts } from '../verify/verifier.ts';

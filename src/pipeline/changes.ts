@@ -3,7 +3,7 @@ import type { Profile } from '../config/profile/profile.ts';
 import { excerptOf } from '../content/excerpt.ts';
 import type { FeedDiff } from '../formats/diff.ts';
 import type { ParsedItem } from '../formats/feed-model.ts';
-import type { Collection } from '../items/collector.ts';
+import type { Collection } from '../items/collection.ts';
 import type { Item } from '../items/item.ts';
 import { idsOf, type PlannedFile } from './files.ts';
 import type { EmptiedFeed, FileComparison } from './live.ts';
@@ -38,8 +38,9 @@ export function listChanges(profile: Profile, collection: Collection, all: reado
   const added = new Map<string, Item>();
   const changed = new Map<string, Item & { fields: string[] }>();
   for (const { items, diff } of files) {
-    for (const item of diff ? diff.added.flatMap(({ at }) => items[at] ?? []) : items)
-      {added.set(item.guid, item);}
+    for (const item of diff ? diff.added.flatMap(({ at }) => items[at] ?? []) : items) {
+      added.set(item.guid, item);
+    }
     for (const { at, fields } of diff?.changed ?? []) {
       const item = items[at];
       if (item) changed.set(item.guid, { ...item, fields });
@@ -101,8 +102,9 @@ export function countPrevious(
   files: readonly ComparedFile[],
   { counts }: Changes,
 ): number | undefined {
-  if (split?.combined !== false)
-    {return files.slice(0, formats.length).find(({ diff }) => diff)?.diff?.previousItems;}
+  if (split?.combined !== false) {
+    return files.slice(0, formats.length).find(({ diff }) => diff)?.diff?.previousItems;
+  }
   if (!files.some(({ diff }) => diff)) return undefined;
   return items.length - counts.added + counts.removed + counts.dropped;
 }

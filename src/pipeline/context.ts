@@ -12,6 +12,7 @@ import type { FeedSummary } from '../site/listing.ts';
 import type { BuildCache } from './cache.ts';
 import type { OutputPaths } from './paths.ts';
 import type { Changes, FeedReport, PublishReport } from './report-types.ts';
+import type { Secrets } from './secrets.ts';
 
 export interface RunOptions extends OptionValues {
   /** The profiles to build. By default, all. */
@@ -46,6 +47,7 @@ export interface Run extends RunPlan {
   /** When publishing, readers see this and not the directory. */
   bucket?: Store;
   paths: OutputPaths;
+  secrets: Secrets;
 }
 
 /** What later stages need of a file. It omits the bytes, so that memory use follows the largest feed alone. */
@@ -90,6 +92,7 @@ export interface RunResult {
   feeds: readonly FeedResult[];
   errors: unknown[];
   diagnostics: Diagnostic[];
+  secrets: Secrets;
   pruned?: string[];
   published?: Pick<PublishReport, 'uploaded' | 'deleted'>;
 }

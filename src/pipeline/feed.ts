@@ -3,11 +3,11 @@ import type { Profile } from '../config/profile/profile.ts';
 import type { ProfileEntry } from '../config/project.ts';
 import { type Diagnostic, diagnostic, withoutIgnored } from '../errors/diagnostic.ts';
 import { displayPath } from '../errors/paths.ts';
-import { UserError, withLocation } from '../errors/user-error.ts';
+import { describeError, UserError, withLocation } from '../errors/user-error.ts';
 import { asCompared, asDeleted, type ComparedFile, countPrevious, listChanges } from './changes.ts';
 import { FeedQueue, type Slot } from './concurrency.ts';
 import { emptyResult, type FeedResult, type Run } from './context.ts';
-import { describeFile, mapFiles, planFiles, type PlannedFile, render, splitPaths } from './files.ts';
+import { describeFile, mapFiles, planFiles, type PlannedFile, splitPaths } from './files.ts';
 import {
   guardClock,
   guardFile,
@@ -18,7 +18,13 @@ import {
   withItemsStillLive,
 } from './guards.ts';
 import { LiveFeed } from './live.ts';
-import { checkEmptied, checkFileSizes, checkPlaceholder, explainNoRows } from './notices.ts';
+import {
+  checkEmptied,
+  checkFileSizes,
+  checkPlaceholder,
+  checkPodcastGuid,
+  explainNoRows,
+} from './notices.ts';
 import { inspect } from './report.ts';
 import { readRows } from './rows.ts';
 import { checkHosting } from './verify.ts';
@@ -55,6 +61,7 @@ async function tryFeed(entry: ProfileEntry, run: Run, slot: Slot): Promise<FeedR
   } catch (error) {
     result.errors.push(error === run.signal.reason ? error : withLocation(error, location));
     run.cache?.forget(name);
+    if (profile?.split?.isPrivate) run.secrets.addTokensIn(describeError(error));
     if (!run.signal.aborted) result.previousItems = await live?.countItems().catch(() => undefined);
   }
   return { ...result, durationMs: Math.round(performance.now() - started) };
@@ -109,8 +116,7 @@ async function buildFeed(
 
       // Render each file, compare it with the live one, and stage it. All are replaced, or none.
       const files = await mapFiles(planned, async (file) => {
-        const document = await render(file, signal);
-        const comparison = await live.compare(file, document);
+        const { document, ...comparison } = await live.renderAndCompare(file);
         guardFile(profile, document.path, comparison, run);
         if (!comparison.local.same) await staging.add(run.directory.locate(document.path), document.body);
         return { built: describeFile(file, document, comparison), compared: asCompared(file, comparison) };
@@ -130,6 +136,9 @@ async function buildFeed(
     } finally {
       staging.discard();
     }
+    const moved = checkPodcastGuid(live.keptPodcastGuid);
+    note(moved);
+    totals.diagnostics.push(...moved);
     run.cache?.remember(profile, rows, result.files, run);
   }
   note([...checkFileSizes(result.files), ...checkEmptied(profile, totals.items, result.previousItems, run)]);
@@ -141,12 +150,12 @@ function compareOnly(
   { name, formats }: Profile,
   planned: readonly PlannedFile[],
   live: LiveFeed,
-  { paths, signal }: Run,
+  { paths }: Run,
 ): Promise<ComparedFile[]> {
   return mapFiles(
     planned.filter(({ format }) => format === formats[0]),
     async (file) => {
-      const comparison = await live.compare(file, await render(file, signal));
+      const comparison = await live.renderAndCompare(file);
       const isOwn = (paths.ownerOf(comparison.live?.marker)?.name ?? name) === name;
       return asCompared(file, isOwn ? comparison : {});
     },

@@ -5,9 +5,11 @@ import type { Settings } from '../config/settings.ts';
 import { LIMITS } from '../errors/limits.ts';
 import type { FeedModel } from '../formats/feed-model.ts';
 import { FORMATS, servedTypeOf } from '../formats/formats.ts';
-import type { Collection } from '../items/collector.ts';
+import type { Collection } from '../items/collection.ts';
+import { nameOf } from '../items/columns/cell.ts';
 import { fileTooLarge } from '../items/item-buffer.ts';
 import type { Item } from '../items/item.ts';
+import type { SplitChannel } from '../items/split-channel.ts';
 import type { SplitFeed } from '../items/split.ts';
 import { fillChannelElements } from '../items/templates/fill-elements.ts';
 import type { Document } from '../output/store.ts';
@@ -32,7 +34,7 @@ export function planFiles(
   { baseUrl, stylesheet }: Settings,
 ): PlannedFile[] {
   const { name, formats, split, channel, paths, listed, podcast, vocabulary } = profile;
-  const elements = fillChannelElements(vocabulary.channel);
+  const isPrivate = split?.isPrivate || undefined;
   const profileIdentity = identityOf(profile);
   const plan = (
     format: FormatName,
@@ -40,17 +42,28 @@ export function planFiles(
     splitFeed?: SplitFeed | EmptiedFeed,
   ): PlannedFile => {
     const path = feedPath(paths, format, splitFeed?.slug);
+    const own: SplitChannel = splitFeed?.channel ?? {};
+    const value = splitFeed && 'value' in splitFeed ? (nameOf(splitFeed.value) ?? splitFeed.slug) : undefined;
     const model: FeedModel = {
-      marker: { profile: name, path, listed, section: splitFeed && true },
-      channel: splitFeed ? { ...channel, title: splitFeed.title } : channel,
+      marker: { profile: name, path, listed, section: splitFeed && true, private: isPrivate },
+      channel: { ...channel, ...own },
       selfUrl: baseUrl && fileUrl(path, baseUrl),
       stylesheet: stylesheet && relativeTo(path, stylesheet),
       identity: splitFeed ? `${profileIdentity}/${splitFeed.slug}` : profileIdentity,
       profileIdentity,
       // `podcast.guid` and `podcast.newFeedUrl` apply to the combined feed only.
-      podcast: podcast && splitFeed ? { ...podcast, guid: undefined, newFeedUrl: undefined } : podcast,
+      podcast:
+        podcast && splitFeed
+          ? {
+              ...podcast,
+              guid: undefined,
+              newFeedUrl: undefined,
+              image: own.image ?? podcast.image,
+              isBlocked: isPrivate,
+            }
+          : podcast,
       namespaces: vocabulary.namespaces,
-      elements,
+      elements: fillChannelElements(vocabulary.channel, split && { value }),
       items,
     };
     return { format, model };
@@ -64,8 +77,8 @@ export function planFiles(
   ];
 }
 
-function identityOf({ channel, paths }: Profile): string {
-  return `${new URL(channel.link).hostname.replace(/^www\./, '')}/${paths.stem}`;
+function identityOf({ idHost, paths }: Profile): string {
+  return `${idHost}/${paths.stem}`;
 }
 
 /** The ids that these items have in a file of that format. */
@@ -118,7 +131,7 @@ export async function render({ format, model }: PlannedFile, signal: AbortSignal
 }
 
 export function describeFile(
-  { format, model: { marker, channel, items } }: PlannedFile,
+  { format, model: { marker, channel, podcast, items } }: PlannedFile,
   { mediaType, body }: Document,
   { local, remote }: FileComparison,
 ): BuiltFile {
@@ -131,7 +144,12 @@ export function describeFile(
     marker,
     mediaType,
     bytes: body.length,
-    summary: summarizeFeed(marker.path, { ...channel, format, entries }),
+    summary: summarizeFeed(marker.path, {
+      ...channel,
+      image: podcast?.image ?? channel.image,
+      format,
+      entries,
+    }),
     changed: !local.same,
     differsFromBucket: remote?.same === false,
   };

@@ -7,10 +7,11 @@ import { newest, type ParsedItem } from '../formats/feed-model.ts';
 import { detectFormat } from '../formats/formats.ts';
 import { readMarker } from '../formats/ownership-marker.ts';
 import { isoTime } from '../formats/time.ts';
-import type { Collection, Totals } from '../items/collector.ts';
+import type { Collection, Totals } from '../items/collection.ts';
 import type { Comparison, Store } from '../output/store.ts';
 import { decode } from '../text/decode.ts';
 import { count } from '../text/numbers.ts';
+import { parseUrl } from '../text/url.ts';
 import type { Refusal } from '../verify/page.ts';
 import { isShown, type Verifier } from '../verify/verifier.ts';
 import type { Run } from './context.ts';
@@ -55,7 +56,7 @@ function likelyCause({ kind, status, reason }: Refusal): string {
 
 export function guardTotals(
   { origins, query, minItems = 0 }: Profile,
-  { items, unusable, diagnostics: causes }: Totals,
+  { kept: items, unusable, diagnostics: causes }: Totals,
   diagnostics: readonly Diagnostic[],
   strict = false,
 ): void {
@@ -138,7 +139,7 @@ const MIN_RETURNING_ITEMS = 5;
 const MAX_ZONE_OFFSET_MS = 22 * 3_600_000;
 
 /** Throws for a feed in which most live items return under new guids: subscribers would see them all again. */
-export function guardGuids(file: string, { previousItems, gone, added }: FeedDiff): void {
+export function guardGuids(file: string, { previousItems, previous, gone, added }: FeedDiff): void {
   const isMost = ({ length }: readonly unknown[]): boolean =>
     length >= MIN_RETURNING_ITEMS && length * 2 > previousItems;
   if (!isMost(gone)) return;
@@ -156,12 +157,16 @@ export function guardGuids(file: string, { previousItems, gone, added }: FeedDif
   const matches = [byDate, byId].map((keyOf) => match(gone, added, keyOf).filter(isNotNews)).find(isMost);
   if (!matches) return;
   const [was, now] = matches[0] ?? [];
+  const host = was?.id?.startsWith('urn:uuid:') ? parseUrl(previous?.link ?? '')?.hostname : undefined;
   throw new UserError(
     `${matches.length} of the ${previousItems} items in ${file} would come back under new guids, so every subscriber would see them again.`,
     {
       hint: [
         `Old guid: ${quote(was?.id ?? '', 500)}`,
         `New guid: ${quote(now?.id ?? '', 500)}`,
+        ...(host
+          ? [`These ids depend on the host in link. If the site has moved, set "idHost: ${host}".`]
+          : []),
         'To keep the old guids, set item.guid to their form. To accept the new ones, run once with --allow-new-guids.',
       ].join('\n'),
     },

@@ -5,16 +5,17 @@ import { diffFeeds, type FeedDiff } from '../formats/diff.ts';
 import type { ParsedItem, PublishedTexts } from '../formats/feed-model.ts';
 import { FORMATS, parseFeedFile, readFeedSource } from '../formats/formats.ts';
 import { type OwnershipMarker, readMarker } from '../formats/ownership-marker.ts';
+import { defaultPodcastGuid } from '../formats/rss/podcast.ts';
 import type { Comparison, Document, Store } from '../output/store.ts';
 import type { Run } from './context.ts';
-import type { PlannedFile } from './files.ts';
+import { type PlannedFile, render } from './files.ts';
 import { stillProduces } from './paths.ts';
 
 /** A live file of a `split` whose value no row has any more. */
 export interface EmptiedFeed {
   format: FormatName;
   slug: string;
-  title: string;
+  channel: { title: string };
   entries: ParsedItem[];
 }
 
@@ -26,17 +27,26 @@ export interface FileComparison {
   live?: { name: string; marker?: OwnershipMarker; diff: FeedDiff };
 }
 
+export interface LiveItems {
+  /** By their ids in the profile's first format. */
+  byId: Map<unknown, PublishedTexts>;
+  /** The enclosures' lengths, by their URLs. */
+  lengths: Map<string, number>;
+}
+
 /** A profile's live files: the bucket's when publishing, and otherwise the directory's. Only this reads them. */
 export class LiveFeed {
   /** The latest modification time of those that have items and that this run would replace. */
   modified = -Infinity;
+  /** Set if the profile's own feed has another guid than its URL gives. */
+  keptPodcastGuid: string | undefined;
   readonly #profile: Profile;
   readonly #run: Run;
   /** In the order in which to look for a file. */
   readonly #stores: Store[];
   readonly #splitFiles = new Map<string, EmptiedFeed>();
 
-  #items: Promise<Map<unknown, PublishedTexts>> | undefined;
+  #items: Promise<LiveItems> | undefined;
 
   constructor(profile: Profile, run: Run) {
     this.#profile = profile;
@@ -57,16 +67,15 @@ export class LiveFeed {
     return feeds.length === 0 ? undefined : new Set(entries.map(({ id }) => id)).size;
   }
 
-  /** The items in all files of the first format, by their ids there. */
-  readItems(): Promise<Map<unknown, PublishedTexts>> {
+  readItems(): Promise<LiveItems> {
     return (this.#items ??= this.#readItems());
   }
 
-  async #readItems(): Promise<Map<unknown, PublishedTexts>> {
+  async #readItems(): Promise<LiveItems> {
     const { paths, split, formats } = this.#profile;
     const [format = 'rss'] = formats;
     const sources = new Set<string>();
-    const items = new Map<unknown, PublishedTexts>();
+    const items: LiveItems = { byId: new Map(), lengths: new Map() };
     const seen = new Set<string>();
     for (const store of this.#stores) {
       const splitFiles = split ? store.pathsIn(paths.stem).filter((path) => path.endsWith(`.${format}`)) : [];
@@ -78,14 +87,27 @@ export class LiveFeed {
         for (const source of feed.items.filter((each) => !sources.has(each))) {
           const { item, texts } = FORMATS[feed.format].parseItem(source);
           sources.add(source);
-          items.set(item.id, texts);
+          items.byId.set(item.id, texts);
+          if (texts.enclosure?.length) items.lengths.set(texts.enclosure.url, texts.enclosure.length);
         }
       }
     }
     return items;
   }
 
-  async compare({ model }: PlannedFile, document: Document): Promise<FileComparison> {
+  /** Renders a file and compares it. A podcast keeps the guid that directories know, wherever it has moved. */
+  async renderAndCompare(file: PlannedFile): Promise<FileComparison & { document: Document }> {
+    const document = await render(file, this.#run.signal);
+    const comparison = await this.#compare(file, document);
+    const { podcast, selfUrl } = file.model;
+    const guid = comparison.live?.diff.previous?.podcastGuid;
+    if (!podcast || podcast.guid || !guid || guid === defaultPodcastGuid(selfUrl))
+      return { ...comparison, document };
+    if (!file.model.marker.section) this.keptPodcastGuid = guid;
+    return this.renderAndCompare({ ...file, model: { ...file.model, podcast: { ...podcast, guid } } });
+  }
+
+  async #compare({ model }: PlannedFile, document: Document): Promise<FileComparison> {
     const { directory, bucket } = this.#run;
     const { path, body } = document;
     const [local, remote] = [await directory.compare(document), await bucket?.compare(document)];
@@ -129,7 +151,7 @@ export class LiveFeed {
     const { title, entries } = parseFeedFile(bytes);
     if (entries.length > 0) this.#noteModified(store, path);
     // A copy, since a slice of a string would keep the whole file in memory.
-    const feed = structuredClone({ format, slug, title, entries });
+    const feed = structuredClone({ format, slug, channel: { title }, entries });
     this.#splitFiles.set(path, feed);
     return feed;
   }

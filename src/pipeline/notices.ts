@@ -53,3 +53,9 @@ export function checkPlaceholder({ channel, origins }: Profile): Diagnostic[] {
   const message = `link is still ${PLACEHOLDER_LINK}. Set it and item.link to your site’s URLs, and test them with "rssgen check --verify".`;
   return [diagnostic('placeholder-link', message)];
 }
+
+export function checkPodcastGuid(kept: string | undefined): Diagnostic[] {
+  if (kept === undefined) return [];
+  const message = `The feed keeps the podcast:guid that it had at an earlier URL, but only while its live file is there. Add this line under podcast: guid: ${kept}`;
+  return [diagnostic('podcast-guid', message)];
+}

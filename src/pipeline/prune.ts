@@ -15,7 +15,7 @@ const CONCURRENT_DELETIONS = 16;
 async function findObsolete(
   store: Store,
   feeds: readonly FeedResult[],
-  { project: { entries, settings }, paths, options }: Run,
+  { project: { entries, settings }, paths, options, secrets }: Run,
   candidates = otherPaths(store, feeds),
 ): Promise<OwnershipMarker[]> {
   const hasNames = Boolean(options.names?.length);
@@ -31,6 +31,7 @@ async function findObsolete(
 
   // An object that the service fails to read is kept, and a later run looks again.
   const markers = await store.markers(candidates, (error) => answeredStatus(error) !== undefined);
+  secrets.addFiles(markers.filter((marker) => marker.private).map(({ path }) => path));
   return markers.filter(isObsolete).sort((a, b) => compareText(a.path, b.path));
 }
 

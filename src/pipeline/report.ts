@@ -15,11 +15,11 @@ const PREVIEW_ITEMS = 3;
 const PREVIEW_LENGTH = 200;
 
 export function assembleReport(
-  { feeds, errors, diagnostics, pruned, published }: RunResult,
+  { feeds, errors, diagnostics, pruned, published, secrets }: RunResult,
   plan: RunPlan,
 ): Report {
   const { project, entries, target, options, isDryRun } = plan;
-  return {
+  const report = {
     ok: errors.length === 0 && feeds.every(succeeded),
     ...classify(withoutIgnoredByAll([...project.settings.diagnostics, ...diagnostics], entries)),
     feeds: feeds.map((feed) => reportFeed(feed, plan)),
@@ -29,6 +29,7 @@ export function assembleReport(
       error: describeErrors(errors, options),
     }),
   };
+  return secrets.mask(report);
 }
 
 /** What concerns the whole run is silenced if every profile in it ignores the code. */

@@ -3,12 +3,14 @@ import { locationInQuery } from '../config/profile/query.ts';
 import { type Batch, QueryError, SetupError } from '../database/session.ts';
 import { LIMITS } from '../errors/limits.ts';
 import { UserError, withLocation } from '../errors/user-error.ts';
-import { type Collection, Collector, type ItemReview } from '../items/collector.ts';
+import type { Collection } from '../items/collection.ts';
+import { Collector, type ItemReview } from '../items/collector.ts';
 import { formatSize } from '../text/numbers.ts';
 import type { Verifier } from '../verify/verifier.ts';
 import type { CachedFeed } from './cache.ts';
 import { type Slot, yieldToEventLoop } from './concurrency.ts';
 import type { Run } from './context.ts';
+import { fillLengths } from './enclosures.ts';
 import type { LiveFeed } from './live.ts';
 import { RowBuffer, type RowFingerprint } from './row-buffer.ts';
 import { collectVerified, rowsToVerify, verifyModeOf } from './verify.ts';
@@ -31,6 +33,15 @@ export interface FreshRows {
 
 /** Runs the query. If nothing has changed since the last build, no row is turned into an item. */
 export async function readRows(profile: Profile, live: LiveFeed, run: Run, slot: Slot): Promise<Rows> {
+  const rows = await readItems(profile, live, run, slot);
+  if (rows.kind === 'cached') return rows;
+  run.secrets.add(rows.collection.secrets);
+  const failures = profile.asksForLengths ? await fillLengths(rows.collection, live, run, slot) : [];
+  rows.collection.totals.diagnostics.push(...failures);
+  return failures.length > 0 ? { ...rows, fingerprint: undefined } : rows;
+}
+
+async function readItems(profile: Profile, live: LiveFeed, run: Run, slot: Slot): Promise<Rows> {
   const { cache, signal } = run;
   signal.throwIfAborted();
   const batches = runQuery(profile, run, slot);

@@ -27,6 +27,7 @@ import { openBucket, pingChanged, uploadFeeds } from './publish.ts';
 import type { Report } from './report-types.ts';
 import { assembleReport, startupFailure, withoutIgnoredByAll } from './report.ts';
 import { restoreLiveFeeds } from './restore.ts';
+import { Secrets } from './secrets.ts';
 import { writeSite } from './site.ts';
 
 export function planRun(settings: Settings, options: RunOptions): RunPlan {
@@ -93,6 +94,7 @@ export async function runPlan(plan: RunPlan, databases: Databases, cache?: Build
   if (options.signal?.aborted) abort();
 
   const http = new HttpClient(project.settings.environment, signal);
+  const secrets = new Secrets();
   let result: RunResult;
   let unlock: (() => void) | undefined;
   let bucket: Bucket | undefined;
@@ -109,14 +111,19 @@ export async function runPlan(plan: RunPlan, databases: Databases, cache?: Build
     else directory.removeTemporaryFiles();
 
     const paths = new OutputPaths(project.entries, (path) => directory.linkedPath(path));
-    const run: Run = { ...plan, signal, databases, http, cache, directory, bucket, paths };
+    const run: Run = { ...plan, signal, databases, http, cache, directory, bucket, paths, secrets };
+    for (const { profile } of project.entries) {
+      for (const store of profile?.split?.isPrivate ? [directory, bucket] : []) {
+        secrets.addFiles(store?.pathsIn(profile?.paths.stem ?? '') ?? []);
+      }
+    }
     cache?.begin(run);
     result = await runStages(run);
     result.errors.unshift(...errors);
   } catch (error) {
     if (error instanceof NotStarted) throw error;
     const feeds = plan.entries.map(({ name }) => emptyResult(name, [error]));
-    result = { feeds, errors: [error], diagnostics: [] };
+    result = { feeds, errors: [error], diagnostics: [], secrets };
   } finally {
     bucket?.close();
     await http.close();
@@ -144,6 +151,7 @@ async function runStages(run: Run): Promise<RunResult> {
     feeds,
     errors: stages.flatMap((stage) => stage.errors),
     diagnostics: stages.flatMap((stage) => stage.diagnostics),
+    secrets: run.secrets,
     pruned: options.prune ? local.pruning.paths : undefined,
     published: upload &&
       remote && { uploaded: [...upload.paths, ...remote.site.paths], deleted: remote.pruning.paths },

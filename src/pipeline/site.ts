@@ -126,7 +126,8 @@ function listingOf({ name, profile }: ProfileEntry, files: ListedFile[]): Listin
   const [own] = groupByStem(shown.filter(({ marker }) => !marker.section));
   const splitFeeds = groupByStem(shown.filter(({ marker, summary }) => marker.section && summary.items > 0));
   if (!own && splitFeeds.length === 0) return undefined;
-  return { title: own?.[0].title ?? profile?.channel.title ?? name, own, splitFeeds };
+  const channel = profile && { ...profile.channel, image: profile.podcast?.image ?? profile.channel.image };
+  return { about: own?.[0] ?? channel ?? { ...splitFeeds[0]?.[0], title: name }, own, splitFeeds };
 }
 
 /** Groups the files that are one feed in several formats. */

@@ -4,7 +4,8 @@ import { type Diagnostic, diagnostic } from '../errors/diagnostic.ts';
 import { messageOf } from '../errors/user-error.ts';
 import { diffFeeds } from '../formats/diff.ts';
 import { detectFormat, FORMATS } from '../formats/formats.ts';
-import type { Collection, ItemReview } from '../items/collector.ts';
+import type { Collection } from '../items/collection.ts';
+import type { ItemReview } from '../items/collector.ts';
 import { mediaTypeOf } from '../items/media.ts';
 import { FEED_REQUEST } from '../publish/download.ts';
 import { decode } from '../text/decode.ts';
@@ -40,7 +41,7 @@ export async function collectVerified(
   while (verifier.hasDue) {
     await slot.whileRequesting(verifier.requestDue());
     if (verifier.hasUnknown) {
-      const published = await live.readItems();
+      const published = (await live.readItems()).byId;
       verifier.findLive = (item) => published.get(idsOf(profile, profile.formats[0] ?? 'rss', [item])[0]);
     }
     collection = await collect(verifier.review);

@@ -9,7 +9,9 @@ import { HOME_PAGE_STYLE } from './home-page-style.ts';
 import { emptyFeedsTag } from './listed-paths.ts';
 import { type FeedSummary, fileUrl, type FormatVariants, type Listing, type Site } from './listing.ts';
 
-/** The feeds' home page: one file, with no script and nothing to fetch. */
+const COVER_STYLE = 'align-self:flex-start;max-width:100%;max-height:6rem;border-radius:.5rem';
+
+/** The feeds' home page: one file, with no script. It loads nothing but the feeds' own images. */
 export function renderHomePage({ title, description, baseUrl, listings, emptyFeeds }: Site): string {
   const opml =
     baseUrl === undefined ? '' : ` To follow them all, import <a href="${OPML_PATH}">this OPML list</a>.`;
@@ -49,12 +51,14 @@ function discoveryLink({ format, title, path }: FeedSummary, baseUrl: string | u
   return `<link rel="alternate" type="${FORMATS[format].mediaType}" title="${escapeAttribute(title)}" href="${href}">`;
 }
 
-function card({ title, own, splitFeeds }: Listing, baseUrl: string | undefined): string {
-  const about = (own ?? splitFeeds[0])?.[0];
+function card({ about, own, splitFeeds }: Listing, baseUrl: string | undefined): string {
+  const image = webUrl(about.image ?? '');
   return lines(
     '<article>',
-    `<h2 dir="auto">${siteLink(title, about?.link)}</h2>`,
-    about?.description && `<p class="soft" dir="auto">${escapeText(about.description)}</p>`,
+    image &&
+      `<img src="${escapeAttribute(image)}" alt="" loading="lazy" referrerpolicy="no-referrer" style="${COVER_STYLE}">`,
+    `<h2 dir="auto">${siteLink(about.title, about.link)}</h2>`,
+    about.description && `<p class="soft" dir="auto">${escapeText(about.description)}</p>`,
     own && subscription(own, baseUrl),
     splitFeeds.length === 0 ? undefined : splitFeedList(splitFeeds, !own),
     '</article>',

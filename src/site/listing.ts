@@ -1,6 +1,6 @@
 import type { FormatName } from '../config/names.ts';
 import { excerptOf } from '../content/excerpt.ts';
-import type { ParsedItem } from '../formats/feed-model.ts';
+import type { ParsedChannel, ParsedItem } from '../formats/feed-model.ts';
 import type { ParsedFeed } from '../formats/formats.ts';
 import { encodePath } from '../text/url.ts';
 
@@ -13,6 +13,7 @@ export interface FeedSummary {
   title: string;
   description?: string;
   link?: string;
+  image?: string;
   items: number;
   /** Newest first. */
   latest: Omit<ParsedItem, 'id'>[];
@@ -23,8 +24,8 @@ export type FormatVariants = [FeedSummary, ...FeedSummary[]];
 
 /** A profile's feeds: its own, and those of its `split`. */
 export interface Listing {
-  /** With `combined: false` there is no own feed to take a title from. */
-  title: string;
+  /** With `combined: false` there is no own feed to take this from. */
+  about: ParsedChannel;
   own?: FormatVariants;
   splitFeeds: FormatVariants[];
 }
@@ -40,7 +41,7 @@ export interface Site {
 
 export function summarizeFeed(
   path: string,
-  { format, title, description, link, entries }: ParsedFeed,
+  { format, title, description, link, image, entries }: ParsedFeed,
 ): FeedSummary {
   let latest: ParsedItem[] = [];
   const time = (entry: ParsedItem | undefined): number => entry?.date ?? -Number.MAX_VALUE;
@@ -55,6 +56,7 @@ export function summarizeFeed(
     title,
     description,
     link,
+    image,
     items: entries.length,
     latest: latest.map((entry) => ({
       title: entry.title && excerptOf(entry.title, 200),

@@ -11,7 +11,7 @@ export interface MediaFile {
 }
 
 /** Learns about a file without downloading it. Returns the reason if that fails. */
-export async function probeMedia(
+async function probeMedia(
   url: string,
   http: HttpClient,
   method: 'HEAD' | 'GET',
@@ -49,4 +49,17 @@ export async function checkMedia(
       `has ${file.length} bytes, and the feed says ${length}`,
     kindOf(type) === 'audio' && !file.hasRanges && 'is served without byte ranges, which players need',
   ].filter((fault) => fault !== false);
+}
+
+/** The file's size, or why it is unknown. Some servers refuse HEAD, as for a signed URL. */
+export async function requestLength({ url, type }: Enclosure, http: HttpClient): Promise<number | string> {
+  let fault = '';
+  for (const method of ['HEAD', 'GET'] as const) {
+    const file = await probeMedia(url, http, method);
+    if (typeof file === 'string') fault = file;
+    else if (file.type === 'text/html' && type !== file.type) fault = 'it is a web page';
+    else if (file.length === undefined) fault = 'the server did not say';
+    else return file.length;
+  }
+  return fault;
 }

@@ -22,8 +22,8 @@ import {
 import { withoutRanges } from './words.ts';
 
 const HOUR_MS = 3_600_000;
-/** After this, one feed's remaining pages wait for the next run. */
-const BUDGET_MS = 300_000;
+/** After this, one feed's remaining requests wait for the next run. */
+export const REQUEST_BUDGET_MS = 300_000;
 const CONCURRENT_PAGES = 4;
 
 /** What one profile's last run learned. It holds no text of any row. */
@@ -147,7 +147,7 @@ export class Verifier {
     }
     await pLimit(CONCURRENT_PAGES).map(byPage, async ([link, onPage]) => {
       const page: Page | Refusal =
-        Date.now() - this.#started > BUDGET_MS
+        Date.now() - this.#started > REQUEST_BUDGET_MS
           ? { kind: 'unknown', reason: 'was not requested, since this run’s five minutes were over' }
           : await requestPage(link, this.#site, this.#http);
       let whole: Page | undefined;

@@ -119,7 +119,7 @@ test('the home page and the OPML file', async () => {
     description: 'All of our feeds',
     baseUrl: 'https://example.org/feeds/',
     emptyFeeds: [],
-    listings: [{ title: BLOG.title, own: formatsOf('news'), splitFeeds: [formatsOf('news/soil')] }],
+    listings: [{ about: formatsOf('news')[0], own: formatsOf('news'), splitFeeds: [formatsOf('news/soil')] }],
   };
   expectGolden('index.html', renderHomePage(site));
   expectGolden('feeds.opml', renderOpml(site));

@@ -81,12 +81,17 @@ export function readPerson(
   return (name ?? email) ? { name, email } : undefined;
 }
 
+export function languageTag(text: string): string | undefined {
+  return /^[a-z]{2,3}([-_][a-z\d]{1,8})*$/i.test(text) ? text.replaceAll('_', '-') : undefined;
+}
+
 function readLanguage(text: string | undefined, origins: Origins): string | undefined {
-  const tag = text?.replaceAll('_', '-');
-  if (tag === undefined || /^[a-z]{2,3}(-[a-z\d]{1,8})*$/i.test(tag)) return tag;
+  if (text === undefined) return undefined;
+  const tag = languageTag(text);
+  if (tag !== undefined) return tag;
   throw origins.error(
     'language',
-    `${quote(tag)} is not a language tag.`,
+    `${quote(text)} is not a language tag.`,
     'Use a code such as en, de or pt-BR.',
   );
 }

@@ -20,6 +20,8 @@ export interface Podcast {
   locked?: boolean;
   funding: { url: string; text: string }[];
   complete?: boolean;
+  /** Directories must not list it. */
+  isBlocked?: boolean;
   newFeedUrl?: string;
 }
 

@@ -1,10 +1,12 @@
 import type { DiagnosticCode } from '../../errors/codes.ts';
 import { type Diagnostic, diagnostic } from '../../errors/diagnostic.ts';
+import { quote } from '../../errors/user-error.ts';
 import { foldPath } from '../../text/names.ts';
+import { parseUrl } from '../../text/url.ts';
 import { resolveSource, type Source } from '../connection/source.ts';
 import { FORMAT_NAMES, type FormatName, type Markup, type VerifyMode } from '../names.ts';
 import { readCronExpression } from '../schedule.ts';
-import { type ItemKeys, type ProfileKeys, profileSchema } from '../schema.ts';
+import { type ItemKeys, profileSchema } from '../schema.ts';
 import type { Settings } from '../settings.ts';
 import { checkTimezone } from '../timezone.ts';
 import { readConfigFile } from '../yaml/config-file.ts';
@@ -14,14 +16,8 @@ import { withDefaults } from './defaults.ts';
 import { feedPath, type FeedPaths, resolveFeedPaths, STYLESHEET_PATH } from './feed-paths.ts';
 import { type Podcast, resolvePodcast } from './podcast.ts';
 import { checkSessionZone, type Query, resolveQuery } from './query.ts';
+import { resolveSplit, type Split } from './split.ts';
 import { resolveVocabulary, type Vocabulary } from './vocabulary.ts';
-
-export interface Split {
-  by: string;
-  title?: string;
-  combined: boolean;
-  separator?: string;
-}
 
 /** A profile with its defaults applied and everything checked that needs no database. */
 export interface Profile {
@@ -40,6 +36,9 @@ export interface Profile {
   timezone: string;
   dateOrder?: 'mdy' | 'dmy';
   item: ItemKeys;
+  /** A missing enclosure length is requested from the file's server. */
+  asksForLengths: boolean;
+  idHost: string;
   markup: Record<'title' | 'summary' | 'content', Markup>;
   /** The fields whose markup is set, and not a default. */
   declaredMarkup: string[];
@@ -71,7 +70,11 @@ export function loadProfile({ name, path, inputs, diagnostics }: ProfileNotes, s
   const { keys: own, origins } = readConfigFile(path, profileSchema, settings, diagnostics);
   origins.inherit(settings.defaults.origins);
   const keys = withDefaults(settings.defaults.keys, own);
-  const channel = resolveChannel(keys, origins);
+  const split = resolveSplit(keys.split, origins);
+  // A hub would learn each private feed's URL.
+  const channel = resolveChannel(split?.isPrivate ? { ...keys, hub: undefined } : keys, origins);
+  const enclosure = keys.item?.enclosure;
+  const asksForLengths = typeof enclosure === 'object' && enclosure.length?.trim().toLowerCase() === 'auto';
   if (!keys.database) {
     throw origins.error(
       'database',
@@ -99,7 +102,11 @@ export function loadProfile({ name, path, inputs, diagnostics }: ProfileNotes, s
     listen: readListenChannel(keys.listen, source, origins),
     timezone: checkTimezone(optionalText(keys.timezone) ?? 'UTC', origins.locationOf('timezone')),
     dateOrder: keys.dateOrder,
-    item: keys.item ?? {},
+    item: asksForLengths
+      ? { ...keys.item, enclosure: { ...enclosure, length: undefined } }
+      : (keys.item ?? {}),
+    asksForLengths,
+    idHost: readIdHost(optionalText(keys.idHost) ?? channel.link, origins),
     markup: {
       title: keys.markup?.title ?? 'text',
       summary: keys.markup?.summary ?? 'html',
@@ -115,11 +122,11 @@ export function loadProfile({ name, path, inputs, diagnostics }: ProfileNotes, s
     future: keys.future ?? 'hold',
     formats,
     paths: resolveFeedPaths(name, keys.file, origins),
-    split: resolveSplit(keys.split, origins),
+    split,
     podcast:
       keys.podcast && resolvePodcast(keys.podcast, { channel, formats, baseUrl, origins, diagnostics }),
     vocabulary: resolveVocabulary(keys, origins, diagnostics),
-    listed: keys.listed ?? true,
+    listed: !split?.isPrivate && (keys.listed ?? true),
   };
   checkConsistency(profile, settings);
   diagnostics.push(...checkSessionZone(profile));
@@ -154,19 +161,10 @@ function readListenChannel(
   throw origins.error('listen', 'A channel’s name can have at most 63 bytes.', 'Shorten it.');
 }
 
-function resolveSplit(split: ProfileKeys['split'], origins: Origins): Split | undefined {
-  if (split === undefined || split === 'false') return undefined;
-  const keys = typeof split === 'string' ? { by: split } : split;
-  const by = optionalText(keys.by)?.replace(/^\{(.*)\}$/, '$1');
-  if (!by) {
-    throw origins.error('split', 'split.by is missing.', 'Name the column whose values each get a feed.');
-  }
-  return {
-    by,
-    title: optionalText(keys.title),
-    combined: keys.combined ?? true,
-    separator: keys.separator || undefined,
-  };
+function readIdHost(text: string, origins: Origins): string {
+  const host = parseUrl(text.includes('://') ? text : `https://${text}`)?.hostname;
+  if (host) return host.replace(/^www\./, '');
+  throw origins.error('idHost', `${quote(text)} is not a host name.`, 'Write it like example.org.');
 }
 
 function checkConsistency(profile: Profile, { stylesheet }: Settings): void {

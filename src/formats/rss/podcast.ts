@@ -6,9 +6,12 @@ import { present, textElement, type Optional, type XmlElement } from '../xml.ts'
 /** The podcast namespace's own seed for `podcast:guid`. */
 const GUID_NAMESPACE = 'ead4c236-bf58-58c6-a2c6-a6b28d128cb6';
 
-export function showElements(podcast: Podcast, selfUrl = ''): Optional[] {
+export function defaultPodcastGuid(selfUrl = ''): string {
+  return uuidV5(GUID_NAMESPACE, selfUrl.replace(/^\w+:\/\/|\/+$/g, ''));
+}
+
+export function showElements(podcast: Podcast, selfUrl?: string): Optional[] {
   const { owner, locked } = podcast;
-  const address = selfUrl.replace(/^\w+:\/\/|\/+$/g, '');
   return [
     textElement('itunes:author', podcast.author),
     { name: 'itunes:image', attributes: { href: podcast.image } },
@@ -19,9 +22,10 @@ export function showElements(podcast: Podcast, selfUrl = ''): Optional[] {
       name: 'itunes:owner',
       children: present([textElement('itunes:name', owner.name), textElement('itunes:email', owner.email)]),
     },
-    textElement('itunes:complete', podcast.complete ? 'yes' : undefined),
+    textElement('itunes:complete', podcast.complete ? 'Yes' : undefined),
+    textElement('itunes:block', podcast.isBlocked ? 'Yes' : undefined),
     textElement('itunes:new-feed-url', podcast.newFeedUrl),
-    textElement('podcast:guid', podcast.guid ?? uuidV5(GUID_NAMESPACE, address)),
+    textElement('podcast:guid', podcast.guid ?? defaultPodcastGuid(selfUrl)),
     locked === undefined
       ? undefined
       : { name: 'podcast:locked', attributes: { owner: owner?.email }, text: locked ? 'yes' : 'no' },

@@ -2,7 +2,7 @@ import type { Item } from '../../items/item.ts';
 import { escapeText } from '../../text/escape.ts';
 import type { Person } from '../../text/person.ts';
 import { type FeedModel, type Format, inChunks, newest } from '../feed-model.ts';
-import { mediaImage } from '../media-rss.ts';
+import { withMediaImage } from '../media-rss.ts';
 import { parseXmlFeed, parseXmlItem, rootElementOf } from '../parse-xml.ts';
 import { isoTime, rfc822Time } from '../time.ts';
 import {
@@ -85,6 +85,7 @@ function channelElements({ channel, selfUrl, podcast, elements, items }: FeedMod
 
 function itemElements(item: Item): XmlElement[] {
   const { enclosure, episode, content } = item;
+  const { image, others } = withMediaImage(item);
   const own = present([
     textElement('title', item.title),
     textElement('link', item.link),
@@ -97,9 +98,9 @@ function itemElements(item: Item): XmlElement[] {
     ...item.categories.map((category) => textElement('category', category)),
     textElement('comments', item.comments),
     enclosure && { name: 'enclosure', attributes: { ...enclosure, length: String(enclosure.length) } },
-    ...(episode ? episodeElements(episode, item.image) : [mediaImage(item)]),
+    ...(episode ? episodeElements(episode, item.image) : [image]),
   ]);
-  return withUserElements(own, item.elements);
+  return withUserElements(own, others);
 }
 
 /** The prefixes that `itemElements` will use. The root comes first, so they must be known before. */

@@ -1,16 +1,32 @@
 import type { ElementSpec } from '../../config/profile/vocabulary.ts';
 import { cleanText } from '../../text/clean.ts';
-import { idOrText, type Row } from '../columns/cell.ts';
+import { parseJsonObject } from '../../text/json.ts';
+import { idOrText, nameList, type Row } from '../columns/cell.ts';
 import type { Element } from '../item.ts';
-import { fillText, type Template } from './template.ts';
+import { fillUrl } from './fill-url.ts';
+import { fillText, soleColumn, type Template } from './template.ts';
 
-/** The channel's elements, whose values are plain text. */
-export function fillChannelElements(specs: readonly ElementSpec[]): Element[] {
-  return specs.map(({ name, attributes, text, children }) => ({
+/**
+ * The channel's elements, whose values are plain text. With `split`, `{value}` is the feed's value,
+ * and a feed that has none leaves such an element out.
+ */
+export function fillChannelElements(specs: readonly ElementSpec[], split?: { value?: string }): Element[] {
+  const fill = (text: string): string | undefined => {
+    if (split?.value === undefined) return cleanText(text);
+    const template = text.split('{value}').flatMap((part, at) => (at === 0 ? [part] : [0, part]));
+    return /^(https?:)?\//.test(text)
+      ? fillUrl(template, [split.value])
+      : fillText(template, () => split.value);
+  };
+  const isFillable = ({ attributes, text = '' }: ElementSpec): boolean =>
+    !split ||
+    split.value !== undefined ||
+    ![text, ...attributes.flat()].some((each) => each.includes('{value}'));
+  return specs.filter(isFillable).map(({ name, attributes, text, children }) => ({
     name,
-    attributes: Object.fromEntries(attributes.map(([attribute, value]) => [attribute, cleanText(value)])),
-    text: text && cleanText(text),
-    children: fillChannelElements(children),
+    attributes: Object.fromEntries(attributes.map(([attribute, value]) => [attribute, fill(value)])),
+    text: text && fill(text),
+    children: fillChannelElements(children, split),
   }));
 }
 
@@ -20,11 +36,12 @@ export function fillItemElements(
   templates: Map<string, Template>,
   row: Row,
 ): Element[] {
-  return specs.flatMap((spec) => fillElement(spec, templates, row).element ?? []);
+  return specs.flatMap((spec) => fillElement(spec, templates, row).elements);
 }
 
 interface Filled {
-  element?: Element;
+  /** One for each value, if its text is an array column. */
+  elements: Element[];
   /** For each template with a placeholder, in it or below it, whether it gave a value. */
   outcomes: boolean[];
 }
@@ -48,8 +65,11 @@ function fillElement(
       attributes.map(([attribute]) => [attribute, fill(`${key}.@${attribute}`)]),
     ),
     text: fill(key),
-    children: below.flatMap((child) => child.element ?? []),
+    children: below.flatMap((child) => child.elements),
   };
   const isNull = text ? element.text === undefined : outcomes.length > 0 && !outcomes.includes(true);
-  return { element: isNull ? undefined : element, outcomes };
+  const cell = row[soleColumn(templates.get(key) ?? []) ?? -1];
+  const isArray = Array.isArray(cell) || Array.isArray(parseJsonObject(element.text ?? ''));
+  const texts = cell !== undefined && isArray ? nameList(cell) : [element.text];
+  return { elements: isNull ? [] : texts.map((each) => ({ ...element, text: each })), outcomes };
 }

@@ -1,0 +1,38 @@
+import pLimit from 'p-limit';
+import { type Diagnostic, diagnostic } from '../errors/diagnostic.ts';
+import { quote } from '../errors/user-error.ts';
+import { allItems, type Collection } from '../items/collection.ts';
+import { count } from '../text/numbers.ts';
+import { requestLength } from '../verify/media.ts';
+import { REQUEST_BUDGET_MS } from '../verify/verifier.ts';
+import type { Slot } from './concurrency.ts';
+import type { Run } from './context.ts';
+import type { LiveFeed } from './live.ts';
+
+/** For `length: auto`. Returns warnings for the lengths that stay unknown, which the next run asks for again. */
+export async function fillLengths(
+  collection: Collection,
+  live: LiveFeed,
+  { http }: Run,
+  slot: Slot,
+): Promise<Diagnostic[]> {
+  const enclosures = allItems(collection).flatMap(({ enclosure }) =>
+    enclosure?.length === 0 ? enclosure : [],
+  );
+  if (enclosures.length === 0) return [];
+  const { lengths } = await live.readItems();
+  const unknown = new Map(enclosures.filter(({ url }) => !lengths.has(url)).map((each) => [each.url, each]));
+  const failures: string[] = [];
+  const deadline = Date.now() + REQUEST_BUDGET_MS;
+  await slot.whileRequesting(
+    pLimit(16).map(unknown.values(), async (enclosure) => {
+      const length =
+        Date.now() < deadline ? await requestLength(enclosure, http) : 'this run’s five minutes were over';
+      if (typeof length === 'number') lengths.set(enclosure.url, length);
+      else failures.push(`${quote(enclosure.url, 300)}: ${length}`);
+    }),
+  );
+  for (const enclosure of enclosures) enclosure.length = lengths.get(enclosure.url) ?? 0;
+  const message = `The length of an enclosure is unknown, and was written as 0 (${count(failures.length, 'row')}, such as ${failures.sort()[0] ?? ''})`;
+  return failures.length === 0 ? [] : [diagnostic('unknown-length', message)];
+}

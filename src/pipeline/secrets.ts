@@ -1,0 +1,46 @@
+import { posix } from 'node:path';
+
+/** A token is recognized by this much of its start, since a message may have cut off the rest. */
+const PREFIX_LENGTH = 16;
+const WORD = /[\w-]{16,}/g;
+
+/** The tokens of private feeds. They can be in any path, URL or guid, so they are masked in the finished report. */
+export class Secrets {
+  /** The length of each, by its prefix in lower case. */
+  readonly #lengths = new Map<string, number>();
+
+  add(values: Iterable<string>): void {
+    for (const value of values) {
+      for (const [token] of value.matchAll(WORD)) {
+        const prefix = token.slice(0, PREFIX_LENGTH).toLowerCase();
+        this.#lengths.set(prefix, Math.max(token.length, this.#lengths.get(prefix) ?? 0));
+      }
+    }
+  }
+
+  addFiles(paths: readonly string[]): void {
+    this.add(paths.map((path) => posix.parse(path).name));
+  }
+
+  /** A database's message may quote a token from a row that was never read. */
+  addTokensIn(message: string): void {
+    const isRandom = (word: string): boolean => /\d|([a-z][A-Z].*){3}/.test(word) && !word.includes('_URL');
+    this.add(message.match(WORD)?.filter(isRandom) ?? []);
+  }
+
+  mask<T extends object>(report: T): T {
+    if (this.#lengths.size === 0) return report;
+    const masked = JSON.stringify(report, (_, value: unknown) =>
+      typeof value === 'string' ? value.replace(WORD, (word) => this.#maskWord(word)) : value,
+    );
+    return JSON.parse(masked) as T;
+  }
+
+  #maskWord(word: string): string {
+    for (let at = 0; at + PREFIX_LENGTH <= word.length; at++) {
+      const length = this.#lengths.get(word.slice(at, at + PREFIX_LENGTH).toLowerCase());
+      if (length !== undefined) return `${word.slice(0, at)}***${this.#maskWord(word.slice(at + length))}`;
+    }
+    return word;
+  }
+}
