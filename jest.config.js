@@ -8,6 +8,9 @@ const common = {
 /** The tests in these directories start no server and no child process. */
 const UNIT = '/test/(config|content|formats|items)/';
 
+/** These run on Windows and macOS too, and need no server. */
+const SYSTEMS = '/test/systems/';
+
 export default {
   globalSetup: './test/support/global-setup.js',
   globalTeardown: './test/support/global-teardown.js',
@@ -16,11 +19,12 @@ export default {
   testTimeout: 90_000,
   projects: [
     { ...common, displayName: 'unit', testRegex: `${UNIT}.*\\.test\\.ts$` },
+    { ...common, displayName: 'systems', testMatch: ['**/test/systems/*.test.ts'] },
     {
       ...common,
       displayName: 'integration',
       testRegex: '\\.test\\.ts$',
-      testPathIgnorePatterns: [UNIT],
+      testPathIgnorePatterns: [UNIT, SYSTEMS],
       globalSetup: './test/support/start-servers.js',
       globalTeardown: './test/support/stop-servers.js',
     },

@@ -73,7 +73,29 @@ async function writeSchemas() {
   }
 }
 
-function writeLicenses({ inputs }) {
+/** Only a profile on SQL Server loads this. Azure's packages, which are most of tedious's size, are left out. */
+function bundleTedious() {
+  const withoutAzure = {
+    name: 'without-azure',
+    setup(plugin) {
+      plugin.onResolve({ filter: /^@azure\// }, ({ path }) => ({ path, namespace: 'empty' }));
+      plugin.onLoad({ filter: /./, namespace: 'empty' }, () => ({ contents: 'module.exports = {};' }));
+    },
+  };
+  const contents = `
+    const { Connection, Request } = require('tedious');
+    const { instanceLookup } = require('tedious/lib/instance-lookup');
+    module.exports = { Connection, Request, instanceLookup, valueParser: require('tedious/lib/value-parser') };`;
+  return build({
+    ...COMMON,
+    stdin: { contents, resolveDir: '.' },
+    outfile: 'dist/tedious.cjs',
+    plugins: [withoutAzure],
+    metafile: true,
+  });
+}
+
+function writeLicenses(inputs) {
   const directories = new Set(
     Object.keys(inputs).flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),
   );
@@ -115,5 +137,5 @@ write('dist/index.js', "import bundle from './rssgen.cjs';\n\nexport const { bui
 write('dist/import-module.cjs', 'module.exports = (url) => import(url);\n');
 writeCodeCache();
 writeTypes('src/index.ts');
-writeLicenses(metafile);
+writeLicenses({ ...metafile.inputs, ...(await bundleTedious()).metafile.inputs });
 await writeSchemas();

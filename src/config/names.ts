@@ -22,6 +22,7 @@ export const ENGINES = {
     schemes: ['mysql', 'mariadb', 'mysql2', 'trilogy', 'mysqlgis'],
     defaultPort: 3306,
   },
+  mssql: { label: 'SQL Server', schemes: ['mssql', 'sqlserver'], defaultPort: 1433 },
   sqlite: { label: 'SQLite', schemes: ['sqlite', 'sqlite3', 'file'] },
 } as const satisfies Record<string, Engine>;
 

@@ -45,8 +45,11 @@ const tls = v.strictObject({
 
 const database = v.strictObject({
   type: key(v.picklist(SCHEMES), 'The engine.'),
-  host: key(text, 'The server’s host name or IP address. Default: localhost.'),
-  port: key(wholeNumber(1, 65535), 'Default: 5432 or 3306.'),
+  host: key(
+    text,
+    'The server’s host name or IP address, or HOST\\INSTANCE for SQL Server. Default: localhost.',
+  ),
+  port: key(wholeNumber(1, 65535), 'Default: 5432, 3306 or 1433.'),
   socket: key(text, 'A Unix socket, instead of host.'),
   user: key(text, 'The user name. Prefer an account that can only SELECT.'),
   password: key(text, 'The password, without URL encoding. Prefer an environment variable: ${NAME}.'),
@@ -136,7 +139,10 @@ export const profileSchema = v.strictObject({
   categories: key(texts, 'The feed’s own categories.'),
   ttl: key(wholeNumber(1), 'Minutes for which readers may cache the feed.'),
   hub: key(text, 'The URL of a WebSub hub.'),
-  database: key(v.union([text, database]), 'A postgres://, mysql:// or sqlite: URL, or a mapping. Required.'),
+  database: key(
+    v.union([text, database]),
+    'A postgres://, mysql://, mssql:// or sqlite: URL, or a mapping. Required.',
+  ),
   query: key(text, 'One SQL statement that returns rows. It is run read-only.'),
   queryFile: key(text, 'A file that holds the query.'),
   timeout: key(

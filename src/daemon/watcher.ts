@@ -1,4 +1,4 @@
-import { basename, dirname } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import { type FSWatcher, watch } from 'chokidar';
 import { isProfileFile } from '../config/project.ts';
 import { fileIdentity } from '../output/file-version.ts';
@@ -50,7 +50,8 @@ export class Watcher {
     this.#watcher = watch([...directories].filter(fileIdentity), {
       depth: 0,
       ignoreInitial: true,
-      ignored: (path) => !matters(path),
+      // On Windows, chokidar writes these paths with forward slashes.
+      ignored: (path) => !matters(resolve(path)),
       ignorePermissionErrors: true,
       ...(this.#poll && { backend: 'polling', pollingInterval: POLL_MS, pollingBinaryInterval: POLL_MS }),
     });

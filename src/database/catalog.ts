@@ -6,6 +6,8 @@ export type ColumnType = 'text' | 'enum' | 'time' | 'boolean' | 'number' | 'json
 export interface Column {
   name: string;
   type: ColumnType;
+  /** It is text that cannot be compared as it is, such as SQL Server's `ntext`. */
+  needsCast?: boolean;
   isNullable: boolean;
   isPrimaryKey: boolean;
   /** It is the first column of an index. */

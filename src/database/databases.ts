@@ -17,6 +17,7 @@ const SQLITE_IDLE_MS = 5000;
 const CONNECTORS = {
   postgres: async (source: ServerSource) => (await import('./postgres/session.ts')).postgresConnector(source),
   mysql: async (source: ServerSource) => (await import('./mysql/session.ts')).mysqlConnector(source),
+  mssql: async (source: ServerSource) => (await import('./mssql/session.ts')).mssqlConnector(source),
   sqlite: async () => (await import('./sqlite/session.ts')).sqliteConnector(),
 } satisfies Record<EngineName, (source: never) => Promise<Connector>>;
 

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import { CompiledQuery, type Dialect, Kysely } from 'kysely';
+import { CompiledQuery, type Dialect, Kysely, type QueryResult } from 'kysely';
 import type { ModuleSource } from '../config/connection/source.ts';
 import { withEnvironment } from '../config/with-environment.ts';
 import { fileError } from '../errors/file-error.ts';
@@ -22,13 +22,29 @@ let imports = 0;
 export class DialectModules {
   readonly #loaded = new Map<string, { version: string; db: Promise<Loaded> }>();
 
-  async read(source: ModuleSource, sql: string, options: ReadOptions): Promise<Batch> {
+  readonly #queues = new Map<string, Promise<unknown>>();
+
+  /** One query at a time for each module, since a dialect may have a single connection behind its transactions. */
+  read(source: ModuleSource, sql: string, options: ReadOptions): Promise<Batch> {
+    const batch = Promise.resolve(this.#queues.get(source.path)).then(() => this.#read(source, sql, options));
+    this.#queues.set(
+      source.path,
+      batch.then(
+        () => undefined,
+        () => undefined,
+      ),
+    );
+    return batch;
+  }
+
+  async #read(source: ModuleSource, sql: string, options: ReadOptions): Promise<Batch> {
     const deadline = queryDeadline(options);
     try {
       const db = await deadline.wait(this.#load(source));
-      const query = db.executeQuery<Record<string, unknown>>(CompiledQuery.raw(sql));
-      const { rows } = await deadline.wait(query);
-      return { columns: Object.keys(rows[0] ?? {}), rows: rows.map((row) => Object.values(row)) };
+      const { rows } = await deadline.wait(
+        db.connection().execute((connection) => readAndRollBack(connection, sql)),
+      );
+      return { columns: Object.keys(rows[0] ?? {}), rows: rows.map((row): unknown[] => Object.values(row)) };
     } catch (error) {
       if (!(error instanceof UserError)) {
         throw new QueryError(
@@ -69,6 +85,19 @@ export class DialectModules {
       await new Deadline(CLOSE_SECONDS, undefined, () => new Error()).wait(destroyed).catch(() => undefined);
     }
   }
+}
+
+/** If the dialect has no transactions, the query runs without one. */
+async function readAndRollBack(db: Loaded, sql: string): Promise<QueryResult<object>> {
+  let result: Promise<QueryResult<object>> | undefined;
+  await db
+    .transaction()
+    .execute(async (transaction) => {
+      await (result = transaction.executeQuery<object>(CompiledQuery.raw(sql)));
+      throw new Error('Kysely rolls back after an error.');
+    })
+    .catch(() => undefined);
+  return result ?? db.executeQuery<object>(CompiledQuery.raw(sql));
 }
 
 async function importDialect(source: ModuleSource): Promise<Loaded> {

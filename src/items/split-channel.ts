@@ -54,12 +54,12 @@ export class SplitChannelReader {
       const valid = isUrl ? url && strictUrl(url) : key === 'language' ? languageTag(text) : text;
       if (valid !== undefined) channel[key] = valid;
       else
-        this.#reader.warn(
+        {this.#reader.warn(
           'bad-value',
           `split.${key} is not ${isUrl ? 'an http or https URL' : 'a language tag'}, so the profile’s ${key} is used`,
           undefined,
           text,
-        );
+        );}
     }
     return channel;
   }

@@ -74,7 +74,7 @@ export class Splitter {
       !profile.listed ||
       !(isPrivateName(name) || /key$/i.test(name) || (values.length > 0 && values.every(isRandom)))
     )
-      return [];
+      {return [];}
     const message = `The values of ${name} look like secrets, and the home page lists them. If they are, set "split.private: true".`;
     return [diagnostic('split-secret', message)];
   }

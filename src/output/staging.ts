@@ -3,6 +3,7 @@ import * as fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { fileError } from '../errors/file-error.ts';
+import { displayPath } from '../errors/paths.ts';
 import { codeOf, UserError } from '../errors/user-error.ts';
 
 // Of a small file's calls only these two wait for the disk, so only they are worth a trip to the thread pool.
@@ -10,6 +11,8 @@ const open = promisify(fs.open);
 const fsync = promisify(fs.fsync);
 
 const MAX_LINKS = 40;
+const RETRY_MS = 50;
+const MAX_WAIT_MS = 3000;
 
 export function isTemporary(fileName: string): boolean {
   return /^\.rssgen-[\da-f-]{36}\.tmp$/.test(fileName);
@@ -70,7 +73,7 @@ export class Staging {
   commit(): void {
     for (const { temporary, target } of this.#staged) {
       try {
-        fs.renameSync(temporary, target);
+        rename(temporary, target);
       } catch (error) {
         if (codeOf(error) !== 'EBUSY') throw fileError('write', target, error);
         throw new UserError(`Cannot replace ${target}, which is a mount point.`, {
@@ -84,6 +87,28 @@ export class Staging {
   /** Removes what was not committed. */
   discard(): void {
     for (const { temporary } of this.#staged.splice(0)) fs.rmSync(temporary, { force: true });
+  }
+}
+
+/** Windows does not replace a file that another process has open, as a web server or a virus scanner briefly does. */
+function rename(from: string, to: string): void {
+  for (let waited = 0; ; waited += RETRY_MS) {
+    try {
+      fs.renameSync(from, to);
+      return;
+    } catch (error) {
+      if (process.platform !== 'win32' || !['EPERM', 'EACCES', 'EBUSY'].includes(codeOf(error))) throw error;
+      if (waited >= MAX_WAIT_MS) {
+        throw new UserError(
+          `Cannot replace ${displayPath(to)}, which another program has open, or which is read-only.`,
+          {
+            hint: 'Close that program, or have the web server stop caching open files. Then run again.',
+            cause: error,
+          },
+        );
+      }
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_MS);
+    }
   }
 }
 

@@ -102,7 +102,7 @@ export class LiveFeed {
     const { podcast, selfUrl } = file.model;
     const guid = comparison.live?.diff.previous?.podcastGuid;
     if (!podcast || podcast.guid || !guid || guid === defaultPodcastGuid(selfUrl))
-      return { ...comparison, document };
+      {return { ...comparison, document };}
     if (!file.model.marker.section) this.keptPodcastGuid = guid;
     return this.renderAndCompare({ ...file, model: { ...file.model, podcast: { ...podcast, guid } } });
   }

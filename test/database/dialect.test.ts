@@ -63,3 +63,19 @@ test('cron loads a module again when .env changes', async () => {
   project.write('.env', 'HEADLINE=After');
   await eventually(() => expect(project.items('news.rss')).toEqual(['After']));
 });
+
+test('a dialect’s query is rolled back, or runs without a transaction if it has none', async () => {
+  const query = (onBegin) => `(sql) => {
+    fs.appendFileSync('log', sql.split(' ')[0] + ' ');
+    if (sql === 'begin') ${onBegin};
+    return { rows: [{ id: 1, title: 'a' }] };
+  }`;
+  for (const [onBegin, log] of [
+    ['{}', 'begin select rollback '],
+    ['throw new Error()', 'begin select '],
+  ]) {
+    const project = withModule(`${KYSELY}import fs from 'node:fs';\n${dialectOn(query(onBegin))}`);
+    await project.build(['check']);
+    expect(project.read('log')).toBe(log);
+  }
+});

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { describeOn, mysql, postgres, relay, SERVERS, TEST_ENGINES } from '../support/engines.ts';
+import { describeOn, mssql, mysql, postgres, relay, SERVERS, TEST_ENGINES } from '../support/engines.ts';
 import { userErrorOf } from '../support/in-process.ts';
 import { Project } from '../support/project.ts';
 import { querying } from '../support/query.ts';
@@ -14,6 +14,7 @@ const WRITES = {
     'commit; delete from guarded',
     'select 1; delete from guarded',
   ],
+  mssql: ['select 1 delete from guarded', 'select * into made from guarded', "exec ('delete from guarded')"],
   sqlite: ["attach 'FILE' as other", "vacuum into 'FILE'", 'pragma query_only = off'],
   postgres: [
     'truncate guarded',
@@ -36,11 +37,12 @@ const WRITES = {
 };
 const WIPE = {
   sqlite: '',
+  mssql: '',
   postgres: "create function wipe() returns int language sql as 'delete from guarded; select 1'",
   mysql: 'create function wipe() returns int begin delete from guarded; return 1; end',
 };
 
-describeOn(TEST_ENGINES, (engine) => {
+describeOn([...TEST_ENGINES, mssql], (engine) => {
   const query = (sql, options?) => querying(engine.url)(sql, options);
 
   beforeAll(() =>
@@ -67,9 +69,10 @@ describeOn(TEST_ENGINES, (engine) => {
   test.each([';', '; -- the end', ' -- the end', ' /* ; */ ;\n'])(
     'a query is sent as written, and may end in %j',
     async (end) => {
-      expect((await query(`-- it's first\nselect '?; $1 :a {b} é😀' as t${end}`)).rows).toEqual([
-        ['?; $1 :a {b} é😀'],
-      ]);
+      expect(
+        (await query(`-- it's first\nselect ${engine === mssql ? 'N' : ''}'?; $1 :a {b} é😀' as t${end}`))
+          .rows,
+      ).toEqual([['?; $1 :a {b} é😀']]);
     },
   );
 

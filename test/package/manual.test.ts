@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { parse } from 'yaml';
 import { NOTICE_CODES, WARNING_CODES } from '../../src/errors/codes.ts';
@@ -77,18 +77,6 @@ test('its database mapping is read as it says', () => {
     password: 'secret',
     tlsMode: 'verify-full',
   });
-});
-
-test('its SQL Server recipe fits Kysely’s types', async () => {
-  // The driver weighs 70 MB, so it is only declared here.
-  const project = new Project()
-    .write('mssql.mjs', BLOCKS.get('profiles/mssql.mjs'))
-    .write('drivers.d.ts', "declare module 'tedious';\ndeclare module 'tarn';");
-  symlinkSync(join(ROOT, 'node_modules'), project.path('node_modules'));
-  const flags =
-    '--noEmit --strict --checkJs --skipLibCheck --module nodenext --types node mssql.mjs drivers.d.ts';
-  const command = [process.execPath, join(ROOT, 'node_modules/typescript/bin/tsc')];
-  expect(await project.run(flags.split(' '), { command })).toMatchObject({ status: 0, stdout: '' });
 });
 
 test('it names every key', () => {

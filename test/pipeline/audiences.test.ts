@@ -122,7 +122,7 @@ test('length: auto asks once for each file, and again after a failure', async ()
   const { url, requests } = await startWebServer(({ url: path, method }) => {
     if (path === '/1.mp3') return [302, '', { location: '/signed' }];
     if (path === '/signed')
-      return method === 'HEAD' ? 403 : [206, 'x', { 'content-range': 'bytes 0-0/1234' }];
+      {return method === 'HEAD' ? 403 : [206, 'x', { 'content-range': 'bytes 0-0/1234' }];}
     return isDown ? 503 : [200, '', { 'content-length': 99 }];
   });
   const project = Project.withNews({ item: { enclosure: { url: `${url}{id}.mp3`, length: 'auto' } } });

@@ -125,7 +125,7 @@ describe('files that were left behind', () => {
     });
     expect((await project.build()).notices).toMatchObject([{ code: 'orphan' }]);
     for (const flag of ['--quiet', 'news', '--prune'])
-      expect((await project.run(['build', flag])).stderr).toBe('');
+      {expect((await project.run(['build', flag])).stderr).toBe('');}
   });
 
   test('are logged once by cron', async () => {

@@ -86,9 +86,9 @@ test('a password goes to .env alone', async () => {
 
 test('another provider still gives a profile, and what is left to do', async () => {
   const { project, status, stderr } = await imported(
-    xmlOf({ ItemConnection: 'Provider=SQLOLEDB;Data Source=sql1;Password=hunter2' }),
+    xmlOf({ ItemConnection: 'Provider=Microsoft.Jet.OLEDB.4.0;Data Source=tips.mdb;Password=hunter2' }),
   );
-  expect([status, stderr]).toEqual([0, expect.stringMatching(/SQLOLEDB[^]*dialect/)]);
+  expect([status, stderr]).toEqual([0, expect.stringMatching(/Jet[^]*access.mjs[^]*TOP/)]);
   expect(project.read('profiles/Tips.yaml') + stderr).not.toContain('hunter2');
   await project.write('.env', 'TIPS_DATABASE_URL=sqlite:old/tips.db').build();
   expect(project.items('Tips.rss')).toEqual(['Second column']);
@@ -125,7 +125,18 @@ test.each([
   ],
   ['Driver={MySQL ODBC 8.0 Driver};SERVER=db;USER=a;PWD={a;}}b}', { type: 'mysql', password: 'a;}b' }],
   ['Data Source=|DataDirectory|\\tips.sqlite', { type: 'sqlite' }],
-  ['Server=db;Initial Catalog=c;Uid=a', { type: 'other' }],
+  [
+    'Provider=SQLOLEDB.1;Data Source=tcp:db,1444;Initial Catalog=c;User ID=a',
+    { type: 'mssql', host: 'db', port: 1444, sslMode: 'prefer' },
+  ],
+  [
+    'Provider=MSOLEDBSQL;Server=db;Use Encryption for Data=True;Trust Server Certificate=True',
+    { type: 'mssql', sslMode: 'require' },
+  ],
+  [
+    'Server=.\\SQLEXPRESS;Database=c;Integrated Security=SSPI',
+    { type: 'mssql', host: 'localhost\\SQLEXPRESS', isIntegrated: true },
+  ],
   [
     'Provider=Microsoft.Jet.OLEDB.4.0;Data Source=tips.mdb',
     { type: 'other', provider: 'Microsoft.Jet.OLEDB.4.0' },

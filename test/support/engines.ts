@@ -3,6 +3,7 @@ import { connect, createServer } from 'node:net';
 import { afterThisTest, machine } from './machine.ts';
 import { Project } from './project.ts';
 import { administer } from './servers.js';
+import { onSqlServer } from './sql-server.js';
 
 const sqlite = new Project().sql('create table nothing_yet (id)');
 
@@ -45,6 +46,17 @@ export const mysql = server('mysql', {
       )[0][0],
     ),
 });
+const THOUSANDS = ['a', 'b', 'c', 'd'].map(
+  (name) => `(values (0), (1), (2), (3), (4), (5), (6), (7), (8), (9)) ${name} (n)`,
+);
+
+/** It is tested only if TEST_MSSQL_URL names a server. */
+export const mssql = server('mssql', {
+  execute: (sql) => onSqlServer(machine.mssql, sql),
+  series: (count) =>
+    `(select * from (select 1 + a.n + 10 * b.n + 100 * c.n + 1000 * d.n as id from ${THOUSANDS}) s where id <= ${count}) n`,
+});
+
 export const embedded = {
   name: 'sqlite',
   url: `sqlite:${sqlite.path('site.db')}`,

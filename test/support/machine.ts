@@ -7,7 +7,7 @@ export const machine = {
   ...JSON.parse(process.env.TEST_SERVERS ?? '{}'),
 };
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
-export const isRoot = process.getuid() === 0;
+export const isRoot = process.getuid?.() === 0;
 
 const endings = [];
 

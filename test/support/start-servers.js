@@ -2,6 +2,7 @@ import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { makeCertificates } from './certificates.js';
+import { useSqlServer } from './sql-server.js';
 import { hasIpv6, startServer } from './servers.js';
 import { COMMANDS, findProgram } from './server-commands.js';
 
@@ -24,5 +25,9 @@ export default async function startServers() {
   globalThis.servers = await Promise.all(engines.map((engine) => startServer(engine, { tls: certificates })));
   const addresses = Object.fromEntries(globalThis.servers.map(({ address }) => [address.engine, address]));
   globalThis.certificateDirectory = directory;
+  if (process.env.TEST_MSSQL_URL) {
+    globalThis.servers.push(await useSqlServer(process.env.TEST_MSSQL_URL));
+    addresses.mssql = globalThis.servers.at(-1).address;
+  }
   process.env.TEST_SERVERS = JSON.stringify({ certificates, hasIpv6: await hasIpv6(), ...addresses });
 }

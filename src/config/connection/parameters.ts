@@ -27,6 +27,8 @@ export interface ServerParts {
   options?: string;
   applicationName?: string;
   channelBinding?: string;
+  /** SQL Server only: the named instance, whose port the server's Browser service knows. */
+  instance?: string;
   /** MySQL only. */
   allowPublicKeyRetrieval?: boolean;
 }

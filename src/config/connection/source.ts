@@ -14,6 +14,7 @@ import { readTextFile } from '../text-file.ts';
 import type { Origins } from '../yaml/origins.ts';
 import { parseServerUrl } from './database-url.ts';
 import { readParameters, type ServerParts } from './parameters.ts';
+import { parseSqlServerUrl } from './sql-server-url.ts';
 import { effectiveTlsMode, parseTlsMode } from './tls-mode.ts';
 
 /** A fully resolved database connection. */
@@ -57,7 +58,8 @@ function fromUrl(url: string, context: SourceContext): Source {
   const [prefix = '', scheme = '', driver] = /^(?:jdbc:)?(\w+)(\+\w+)?:(?:\/\/)?(?=.)/i.exec(url) ?? [];
   const engine = engineOfScheme(scheme.toLowerCase());
   if (engine === 'sqlite') {
-    const path = url.slice(prefix.length).replace(driver ? /^\// : /^/, '');
+    // In file:///C:/site.db, the slash before the drive is not part of the path.
+    const path = url.slice(prefix.length).replace(driver ? /^\// : /^\/(?=[a-z]:[\\/])/i, '');
     return { engine, path: findSqliteFile(path, (candidate) => resolvePath(candidate, prefix.length)) };
   }
   if (!engine || !prefix.endsWith('//')) {
@@ -69,7 +71,10 @@ function fromUrl(url: string, context: SourceContext): Source {
   const note = (code: DiagnosticCode, message: string): void => {
     context.diagnostics.push(diagnostic(code, message, origins.locationOf('database')));
   };
-  const { parts, ignored } = readParameters(parseServerUrl(url), resolvePath);
+  const { parts, ignored } = readParameters(
+    engine === 'mssql' ? parseSqlServerUrl(url) : parseServerUrl(url),
+    resolvePath,
+  );
   for (const name of ignored) {
     note('ignored-parameter', `The database URL has the parameter ${name}, which rssgen ignores. Remove it.`);
   }
@@ -159,10 +164,12 @@ function completeServer(
 ): ServerSource {
   const parts = engine === 'postgres' ? withLibpqDefaults(given, context) : given;
   const isSocket = parts.host?.startsWith('/') === true;
+  const [host, instance] = engine === 'mssql' ? (parts.host?.split('\\') ?? []) : [parts.host];
   return {
     ...parts,
     engine,
-    host: (!isSocket && parts.host) || 'localhost',
+    host: (!isSocket && host) || 'localhost',
+    instance: parts.port === undefined ? instance : undefined,
     port: parts.port ?? ENGINES[engine].defaultPort,
     socket: parts.socket ?? (isSocket ? parts.host : undefined),
     tlsMode: effectiveTlsMode(engine, parts),

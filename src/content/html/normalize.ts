@@ -74,7 +74,7 @@ function normalizeElement(
     ];
   }
   if (dir)
-    return [element(UNWRAPPED_BLOCKS.has(name) ? 'div' : 'span', { id: attributes.id, dir }, children)];
+    {return [element(UNWRAPPED_BLOCKS.has(name) ? 'div' : 'span', { id: attributes.id, dir }, children)];}
   const anchor =
     attributes.id === undefined ? [] : [{ ...element('span', { id: attributes.id }, []), isAnchor: true }];
   return UNWRAPPED_BLOCKS.has(name) ? [' ', ...anchor, ...children, ' '] : [...anchor, ...children];

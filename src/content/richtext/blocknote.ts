@@ -30,11 +30,11 @@ export const blockNote: RichTextFormat = {
       if (Array.isArray(content)) return content.map(inline).join('');
       const [type, inner] = [stringAt(content, 'type'), propertyOf(content, 'content')];
       if (type === 'text')
-        return withMarks(textWithBreaks(stringAt(content, 'text')), flagsOf(propertyOf(content, 'styles')));
+        {return withMarks(textWithBreaks(stringAt(content, 'text')), flagsOf(propertyOf(content, 'styles')));}
       if (type === 'link') return htmlTag('a', { href: stringAt(content, 'href') }, inline(inner));
       if (type === 'tableCell') return inline(inner);
       if (type !== 'tableContent')
-        return type === undefined ? '' : audit.unknown(type, content, inline(inner));
+        {return type === undefined ? '' : audit.unknown(type, content, inline(inner));}
       const row = (cells: unknown): string =>
         wrapIn(
           'tr',

@@ -47,10 +47,10 @@ export const portableText: RichTextFormat = {
         .join('');
       const [style = '', kind] = [stringAt(block, 'style'), stringAt(block, 'listItem')];
       if (kind)
-        return {
+        {return {
           html,
           list: { tag: kind === 'number' ? 'ol' : 'ul', depth: Number(propertyOf(block, 'level') ?? 1) },
-        };
+        };}
       return {
         html: /^h\d$/.test(style) ? heading(style, html) : wrapIn(style === 'blockquote' ? style : 'p', html),
       };

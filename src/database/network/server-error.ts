@@ -38,7 +38,8 @@ const HINTS: [RegExp, string][] = [
 export function describeSource(source: Source): string {
   if ('path' in source) return displayPath(source.path);
   const host = source.host.includes(':') ? `[${source.host}]` : source.host;
-  return `${ENGINES[source.engine].label} at ${source.socket ?? `${host}:${source.port}`}`;
+  const address = source.instance ? `${host}\\${source.instance}` : `${host}:${source.port}`;
+  return `${ENGINES[source.engine].label} at ${source.socket ?? address}`;
 }
 
 /** The message of a server or driver, with the password redacted. */

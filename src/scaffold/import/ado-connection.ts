@@ -1,8 +1,10 @@
+import { sqlServerTlsMode } from '../../config/connection/sql-server-url.ts';
+
 /** What an ADO, OLE DB or ODBC connection string says. */
 export type AdoConnection =
   | { type: 'sqlite'; file: string }
   | {
-      type: 'postgres' | 'mysql';
+      type: 'postgres' | 'mysql' | 'mssql';
       host?: string;
       port?: number;
       user?: string;
@@ -10,6 +12,8 @@ export type AdoConnection =
       name?: string;
       sslMode?: string;
       ca?: string;
+      /** It logs in as the Windows user that runs it. */
+      isIntegrated?: boolean;
     }
   | { type: 'other'; provider: string };
 
@@ -29,12 +33,20 @@ export function parseAdoConnection(text: string): AdoConnection {
   const type = engineOf(get);
   if (type === 'sqlite') return { type, file: get('datasource', 'database', 'filename') ?? '' };
   if (type === 'other') {
-    return { type, provider: get('driver', 'provider') ?? 'SQL Server, or a provider that it does not name' };
+    return { type, provider: get('driver', 'provider') ?? 'a provider that it does not name' };
   }
 
-  const address = get('host', 'server', 'datasource', 'address') ?? '';
-  const [, host = address, port = get('port')] = /^([^:,]+)[:,](\d+)$/.exec(address) ?? [];
-  const sslMode = get('sslmode', 'ssl', 'usessl', 'encrypt');
+  const written = get('host', 'server', 'datasource', 'address', 'addr', 'networkaddress') ?? '';
+  const address =
+    type === 'mssql'
+      ? written.replace(/^tcp:/i, '').replace(/^(\.|\(local\))(?=$|[\\,])/i, 'localhost')
+      : written;
+  const [, host = address, port = get('port')] = /^([^:,]+?) *[:,] *(\d+)$/.exec(address) ?? [];
+  const encrypt = get('encrypt', 'useencryptionfordata');
+  const sslMode =
+    type === 'mssql'
+      ? sqlServerTlsMode(encrypt ?? 'false', get('trustservercertificate'))
+      : (get('sslmode', 'ssl', 'usessl') ?? encrypt);
   return {
     type,
     host: host || undefined,
@@ -44,6 +56,8 @@ export function parseAdoConnection(text: string): AdoConnection {
     name: get('database', 'initialcatalog', 'location', 'db'),
     sslMode: sslMode && /^none$/i.test(sslMode) ? 'disable' : sslMode,
     ca: get('rootcertificate', 'sslca', 'cacertificatefile'),
+    isIntegrated:
+      type === 'mssql' && /^(true|yes|sspi)$/i.test(get('integratedsecurity', 'trustedconnection') ?? ''),
   };
 }
 
@@ -53,6 +67,7 @@ function engineOf(get: (...keys: string[]) => string | undefined): AdoConnection
   if (provider !== undefined) {
     if (/sqlite/i.test(provider)) return 'sqlite';
     if (/postgre|pgsql|pgoledb|pgnp|psqlodbc/i.test(provider)) return 'postgres';
+    if (/sqloledb|msoledbsql|sqlncli|sql server|sql native|sqlclient/i.test(provider)) return 'mssql';
     return /mysql|maria/i.test(provider) ? 'mysql' : 'other';
   }
   if (get('version') === '3' || /\.(db3?|sqlite3?|s3db)$/i.test(get('datasource', 'filename') ?? '')) {
@@ -60,9 +75,10 @@ function engineOf(get: (...keys: string[]) => string | undefined): AdoConnection
   }
   if (get('port') === '5432') return 'postgres';
   if (get('port') === '3306') return 'mysql';
-  if (get('initialcatalog', 'integratedsecurity', 'trustedconnection', 'attachdbfilename', 'dsn')) {
-    return 'other';
-  }
+  if (get('attachdbfilename', 'dsn')) return 'other';
+  if (get('initialcatalog', 'integratedsecurity', 'trustedconnection', 'trustservercertificate'))
+    {return 'mssql';}
   if (get('uid')) return 'mysql';
-  return get('host') ? 'postgres' : 'other';
+  if (get('host')) return 'postgres';
+  return get('server', 'datasource') && get('userid') ? 'mssql' : 'other';
 }

@@ -1,7 +1,9 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, isAbsolute, parse, resolve } from 'node:path';
+import { WINDOWS_LOGIN_HINT } from '../../config/connection/sql-server-url.ts';
 import { displayPath } from '../../errors/paths.ts';
 import { parseBoolean } from '../../text/boolean.ts';
+import { propertyOf } from '../../text/json.ts';
 import { webUrl } from '../../text/url.ts';
 import { type NewFiles, relativePath, variableName } from '../new-files.ts';
 import { comment, withoutVariables, yamlLines } from '../yaml-text.ts';
@@ -31,7 +33,11 @@ export function importProfile(source: string, files: NewFiles): Imported {
   const database = convertConnection(old.ItemConnection ?? '', conversion);
   const item = convertItem(old, conversion);
   const header = [`Imported from the RssLib profile ${basename(source)}.`, ...conversion.steps].join('\n');
-  const keys = { ...channel, database, query: `${old.ItemSql ?? ''}\n`, dateOrder: 'mdy', item };
+  // OLE DB calls a stored procedure by its bare name.
+  const query = (old.ItemSql ?? '').replace(/^[\w.[\]]+$/, (name) =>
+    propertyOf(database, 'type') === 'mssql' ? `EXEC ${name}` : name,
+  );
+  const keys = { ...channel, database, query: `${query}\n`, dateOrder: 'mdy', item };
   files.createYaml(path, 'profile', `${comment(header)}\n${yamlLines(keys)}`);
   return { path: displayPath(path), steps: conversion.steps };
 }
@@ -80,11 +86,19 @@ function convertConnection(text: string, conversion: Conversion): unknown {
       text && ` The old connection string is ${files.addSecret(name, 'OLD_CONNECTION', text)} in .env.`;
     steps.push(
       `The connection (${connection.provider}) was not converted.${kept}`,
-      `For SQLite, PostgreSQL or MySQL, add ${variable}=URL to .env. For any other, set database to {dialect: ./file.mjs}, a Kysely dialect.`,
+      /\.(jet|ace)\.|access|\.(mdb|accdb)\b/i.test(text.replace(/(pwd|password)=[^;]*/gi, ''))
+        ? 'For Access, set database to {dialect: ./access.mjs}, the recipe in the manual’s databases.md. Its SQL is SQLite’s: replace TOP N with LIMIT N at the end.'
+        : `For a built-in engine, add ${variable}=URL to .env. For any other, set database to {dialect: ./file.mjs}, a Kysely dialect.`,
     );
     return `\${${variable}}`;
   }
   const { type, host, port, user, password, name: database, sslMode, ca } = connection;
+  if (connection.isIntegrated) {
+    steps.push(
+      'The connection uses Windows authentication as the current user, which rssgen cannot do.',
+      WINDOWS_LOGIN_HINT,
+    );
+  }
   const [plainHost, plainUser, plainName] = [host, user, database].map(
     (value) => value && withoutVariables(value),
   );

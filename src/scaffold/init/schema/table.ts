@@ -90,7 +90,8 @@ export class Table {
   }
 
   literal(text: string): string {
-    return sql.lit(text).compile(this.schema.db).sql;
+    const prefix = this.schema.engine === 'mssql' && /[^ -~]/.test(text) ? 'N' : '';
+    return prefix + sql.lit(text).compile(this.schema.db).sql;
   }
 
   /** The condition that the column, or an expression of its type, has one of these values. */
@@ -104,12 +105,15 @@ export class Table {
     return literals.length === 0 ? isBlank : `(${listed} or ${isBlank})`;
   }
 
-  isBlank(column: Column, expression = this.quote(column)): string {
+  isBlank(
+    column: Column,
+    expression = column.needsCast ? this.comparable(column) : this.quote(column),
+  ): string {
     return isText(column) ? `coalesce(${expression}, '') = ''` : `${expression} is null`;
   }
 
   comparable(column: Column): string {
-    const needsCast = ['enum', 'json', 'array', 'other'].includes(column.type);
+    const needsCast = column.needsCast === true || ['enum', 'json', 'array', 'other'].includes(column.type);
     return needsCast ? this.schema.functions.text(this.quote(column)) : this.quote(column);
   }
 

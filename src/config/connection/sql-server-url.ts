@@ -1,0 +1,90 @@
+import { UserError } from '../../errors/user-error.ts';
+import { parseBoolean } from '../../text/boolean.ts';
+import { foldName } from '../../text/names.ts';
+import type { TlsMode } from '../schema.ts';
+import { parseServerUrl, type ServerUrl } from './database-url.ts';
+
+/** A value in braces may hold a semicolon. JDBC braces the whole value, and Prisma any part of it. */
+const PROPERTY = /;\s*([^=;]+?)\s*=((?:\{(?:[^}]|\}\})*\}|[^;])*)/dg;
+const RENAMED = new Map(
+  Object.entries({
+    database: 'dbname',
+    databasename: 'dbname',
+    initialcatalog: 'dbname',
+    uid: 'user',
+    userid: 'user',
+    pwd: 'password',
+    servername: 'host',
+    portnumber: 'port',
+  }),
+);
+/** These tune other clients. The server's own name is verified instead of `hostNameInCertificate`. */
+const IGNORED =
+  /^(logintimeout|connectiontimeout|sockettimeout|hostnameincertificate|driver|applicationintent|multisubnetfailover|schema)$/;
+
+export const WINDOWS_LOGIN_HINT =
+  'Give a SQL Server login as user and password. For a domain account, write the user as DOMAIN\\name, with its password.';
+
+/** Reads `mssql://user:password@host/name?…` or `sqlserver://host:1433;database=…`, in the terms of the other engines. */
+export function parseSqlServerUrl(text: string): ServerUrl {
+  const [address] = /^[\w:+]+\/\/[^/@;?]*(?=;)/.exec(text) ?? [];
+  const isJdbc = address !== undefined && /^;\s*[\w ]+=/.test(text.slice(address.length));
+  const url = parseServerUrl(isJdbc ? address : text);
+  const given = isJdbc ? readProperties(text) : url.parameters;
+  const take = (...names: string[]): string | undefined => {
+    const at = given.findIndex(({ name }) => names.includes(fold(name)));
+    return at < 0 ? undefined : given.splice(at, 1)[0]?.value;
+  };
+  const isIntegrated = /^(true|yes|sspi)$/i.test(take('integratedsecurity', 'trustedconnection') ?? '');
+  const method = take('authentication', 'authenticationscheme') ?? '';
+  const hasPassword = url.password !== undefined || given.some(({ name }) => /^(password|pwd)$/i.test(name));
+  if ((isIntegrated && !hasPassword) || /activedirectory|kerberos/i.test(method)) {
+    throw new UserError(
+      'rssgen cannot log in as the current Windows user, or with Kerberos or Microsoft Entra ID.',
+      {
+        hint: WINDOWS_LOGIN_HINT,
+      },
+    );
+  }
+  const instance = take('instancename', 'instance');
+  // JDBC and Prisma encrypt by default.
+  const hasMode = given.some(({ name }) => /^ssl/i.test(name));
+  const mode = sqlServerTlsMode(
+    take('encrypt') ?? (isJdbc && !hasMode ? 'true' : undefined),
+    take('trustservercertificate'),
+  );
+  const parameters = given
+    .filter(({ name }) => !IGNORED.test(fold(name)))
+    .map((parameter) => ({
+      ...parameter,
+      name:
+        RENAMED.get(fold(parameter.name)) ?? parameter.name.replace(/^trustServerCertificateCA$/i, 'sslca'),
+    }));
+  if (mode) parameters.push({ name: 'sslmode', value: mode, offset: 0 });
+  return { ...url, host: instance ? `${url.host ?? 'localhost'}\\${instance}` : url.host, parameters };
+}
+
+function fold(name: string): string {
+  return foldName(name).replaceAll(' ', '');
+}
+
+function readProperties(text: string): ServerUrl['parameters'] {
+  return Array.from(text.matchAll(PROPERTY), ({ 1: name = '', 2: value = '', indices }) => ({
+    name,
+    value: value.trim().replace(/\{((?:[^}]|\}\})*)\}/g, (_, inner: string) => inner.replaceAll('}}', '}')),
+    offset: indices?.[2]?.[0] ?? 0,
+  }));
+}
+
+/** Microsoft's drivers encrypt the login even without `encrypt`, so false does not turn TLS off. */
+export function sqlServerTlsMode(
+  encrypt: string | undefined,
+  trust: string | undefined,
+): TlsMode | undefined {
+  const isTrusted = trust === undefined ? undefined : parseBoolean(trust);
+  if (encrypt === undefined)
+    {return isTrusted === undefined ? undefined : isTrusted ? 'require' : 'verify-full';}
+  if (/^danger_plaintext$/i.test(encrypt)) return 'disable';
+  if (/^optional$/i.test(encrypt) || parseBoolean(encrypt) === false) return 'prefer';
+  return isTrusted && !/^strict$/i.test(encrypt) ? 'require' : 'verify-full';
+}

@@ -1,0 +1,141 @@
+import { once } from 'node:events';
+import { isIP, type Socket } from 'node:net';
+import { checkServerIdentity, type TLSSocket } from 'node:tls';
+import { promisify } from 'node:util';
+import type { Connection, ConnectionAuthentication } from 'tedious';
+import type { ServerSource } from '../../config/connection/source.ts';
+import { WINDOWS_LOGIN_HINT } from '../../config/connection/sql-server-url.ts';
+import { LIMITS } from '../../errors/limits.ts';
+import { codeOf, messageOf, UserError } from '../../errors/user-error.ts';
+import { listAt, propertyOf } from '../../text/json.ts';
+import { connectError, describeSource, LoginRefused, serverMessage } from '../network/server-error.ts';
+import { abortableSocket } from '../network/socket.ts';
+import { TlsNegotiator, type TlsOptions } from '../network/tls.ts';
+import { beforeLogin, tedious } from './tedious.ts';
+
+const CERTIFICATE_HINT =
+  'Name the server’s CA file with sslrootcert= or database.ssl.ca. To accept any certificate, use trustServerCertificate=true or "ssl: require".';
+
+/** Returns a function that logs in to the server, and that remembers what it learns about TLS. */
+export function mssqlClientFactory(source: ServerSource): (signal: AbortSignal) => Promise<Connection> {
+  const negotiator = new TlsNegotiator(source);
+  // Before 2016, a server may offer only versions of TLS that Node refuses.
+  const isRejection = (error: unknown): boolean => /SSL routines|requires encryption/.test(messageOf(error));
+  return async (signal) => {
+    try {
+      const port = await findPort(source, signal);
+      return await negotiator.connect((tls) => logIn(source, port, tls, signal), isRejection);
+    } catch (error) {
+      throw explainLogin(error, source);
+    }
+  };
+}
+
+async function findPort(source: ServerSource, signal: AbortSignal): Promise<number> {
+  const { host: server, instance: instanceName, port } = source;
+  if (instanceName === undefined) return port;
+  return tedious
+    .instanceLookup({ server, instanceName, timeout: 1500, retries: 2, signal })
+    .catch((error: unknown) => {
+      throw new LoginRefused(
+        `Cannot find the port of ${describeSource(source)}: ${serverMessage(error, source)}.`,
+        {
+          hint: 'Check the names, and that the SQL Server Browser service answers on UDP port 1434. Or give the instance’s port.',
+        },
+      );
+    });
+}
+
+async function logIn(
+  source: ServerSource,
+  port: number,
+  tls: TlsOptions | undefined,
+  signal: AbortSignal,
+): Promise<Connection> {
+  const connection = new tedious.Connection({
+    server: source.host,
+    authentication: authenticationOf(source),
+    options: {
+      port,
+      database: source.name,
+      appName: source.applicationName ?? 'rssgen',
+      connector: (async (address: { host: string; port: number }): Promise<Socket> => {
+        const socket = abortableSocket(signal).connect(address);
+        await once(socket, 'connect', { signal });
+        return socket;
+      }) as () => Promise<Socket>,
+      encrypt: tls !== undefined,
+      // It is checked below, since tedious cannot verify a certificate without its name.
+      trustServerCertificate: true,
+      // TLS does not allow an address as the server's name.
+      serverName: isIP(source.host) ? 'localhost' : undefined,
+      cryptoCredentialsDetails: { ca: tls?.ca },
+      // The pool and the session have their own deadlines.
+      connectTimeout: 2 ** 31 - 1,
+      requestTimeout: 0,
+      maxRetriesOnTransientErrors: 0,
+      // As .NET writes them, so that the guids of an RssLib feed stay.
+      lowerCaseGuids: true,
+      // A longer value is cut here, and is then still over the limit.
+      textsize: LIMITS.valueBytes * 2 + 2,
+    },
+  });
+  let secure: TLSSocket | undefined;
+  connection.on('error', () => undefined).on('secure', (socket: TLSSocket) => (secure = socket));
+  beforeLogin(connection, () => {
+    if (tls && !['allow', 'prefer'].includes(source.tlsMode)) checkTls(secure, tls, source);
+    secure = undefined;
+  });
+  try {
+    await promisify(connection.connect.bind(connection))();
+    return connection;
+  } catch (error) {
+    connection.close();
+    throw error;
+  }
+}
+
+function authenticationOf({ user = '', password = '' }: ServerSource): ConnectionAuthentication {
+  const [, domain, userName] = /^(.+)\\(.+)$/.exec(user) ?? [];
+  return domain && userName
+    ? { type: 'ntlm', options: { domain, userName, password } }
+    : { type: 'default', options: { userName: user, password } };
+}
+
+function checkTls(
+  socket: TLSSocket | undefined,
+  { rejectUnauthorized, verifyIdentity }: TlsOptions,
+  source: ServerSource,
+): void {
+  const refuse = (cause: string, hint: string): UserError =>
+    new LoginRefused(`Cannot connect to ${describeSource(source)}: ${cause}.`, { hint });
+  if (!socket)
+    {throw refuse('the server does not offer TLS', 'Turn it on in the server, or change the TLS mode.');}
+  if (!rejectUnauthorized) return;
+  const fault = socket.authorized ? undefined : String(socket.authorizationError);
+  if (fault !== undefined && fault !== 'ERR_TLS_CERT_ALTNAME_INVALID') {
+    throw refuse(`its certificate is not trusted (${fault})`, CERTIFICATE_HINT);
+  }
+  const isNamed = isIP(source.host)
+    ? !checkServerIdentity(source.host, socket.getPeerCertificate())
+    : socket.authorized;
+  if (verifyIdentity && !isNamed) {
+    throw refuse(
+      'its certificate is for another host',
+      'Connect by a host name that is in the certificate, or use the TLS mode verify-ca.',
+    );
+  }
+}
+
+function explainLogin(error: unknown, source: ServerSource): UserError {
+  if (error instanceof UserError) return error;
+  // Of a database that cannot be opened and the failed login that follows, the first is the cause.
+  const [first = error] = listAt(error, 'errors');
+  if (codeOf(first) !== 'ELOGIN') return connectError(propertyOf(first, 'cause') ?? first, source);
+  return new LoginRefused(`Cannot connect to ${describeSource(source)}: ${serverMessage(first, source)}.`, {
+    hint: source.user
+      ? 'Check the user, password and database name, and that the server allows SQL Server authentication.'
+      : WINDOWS_LOGIN_HINT,
+    cause: error,
+  });
+}
