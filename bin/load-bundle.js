@@ -1,5 +1,6 @@
 // Compiling the bundle takes a quarter of a small run, so the build saves V8's bytecode beside it.
 // Node 22's module.enableCompileCache() can replace this once Node 20 is no longer supported.
+import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
@@ -10,11 +11,28 @@ const BUNDLE = fileURLToPath(new URL('../dist/rssgen.cjs', import.meta.url));
 /** Any other version of Node finds none, and compiles the source. */
 export const CODE_CACHE = `${BUNDLE}.${process.version}-${process.arch}.cache`;
 
+const CHECKSUM_BYTES = 32;
+
+/** V8 checks only the source's length, and crashes on damaged bytecode. So the file starts with a hash of both. */
+function checksum(bundle, bytecode) {
+  return createHash('sha256').update(bundle).update(bytecode).digest();
+}
+
 export function loadBundle() {
-  const source = `(function (require, module, __filename) {${readFileSync(BUNDLE, 'utf8')}\n})`;
-  const cachedData = existsSync(CODE_CACHE) ? readFileSync(CODE_CACHE) : undefined;
-  const script = new Script(source, { filename: BUNDLE, cachedData });
+  const bundle = readFileSync(BUNDLE);
+  const saved = existsSync(CODE_CACHE) ? readFileSync(CODE_CACHE) : Buffer.alloc(0);
+  const bytecode = saved.subarray(CHECKSUM_BYTES);
+  const isValid = checksum(bundle, bytecode).equals(saved.subarray(0, CHECKSUM_BYTES));
+  // The name is stored in the bytecode, so it must not be a path on the machine that built it.
+  const script = new Script(`(function (require, module, __filename) {${bundle}\n})`, {
+    filename: 'rssgen/dist/rssgen.cjs',
+    cachedData: isValid ? bytecode : undefined,
+  });
   const module = {};
   script.runInThisContext()(createRequire(BUNDLE), module, BUNDLE);
-  return { exports: module.exports, script };
+  function codeCache() {
+    const compiled = script.createCachedData();
+    return Buffer.concat([checksum(bundle, compiled), compiled]);
+  }
+  return { exports: module.exports, codeCache };
 }

@@ -19,9 +19,9 @@ for (const [name, database] of Object.entries(DATABASES)) {
   );
 }
 
-const { exports, script } = loadBundle();
+const { exports, codeCache } = loadBundle();
 process.on('exit', () => {
-  writeFileSync(CODE_CACHE, script.createCachedData());
+  writeFileSync(CODE_CACHE, codeCache());
   // The PostgreSQL feed has failed, as intended.
   process.exitCode = 0;
 });
