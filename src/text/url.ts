@@ -7,10 +7,20 @@ export function parseUrl(text: string, base?: string): URL | undefined {
   }
 }
 
-/** The absolute `http` or `https` URL that `text` means, as WHATWG URL writes it. */
+/** A URL that the parser would leave as it is: no port, no punycode, no dot segment and nothing to encode. */
+const NORMAL_URL = /^https?:\/\/(?:(?!xn--)[a-z\d-]+\.)+(?!xn--)[a-z][a-z\d-]*(?:\/(?!\.)[\w.~-]*)+$/;
+
+/** `text` as WHATWG URL writes it. Parsing is a large part of an item's cost, and most URLs need none. */
+export function absoluteUrl(text: string, base = ''): string | undefined {
+  const origin = /^\/(?!\/)/.test(text) ? /^https?:\/\/[a-z\d.-]+(?=\/)/.exec(base)?.[0] : '';
+  const url = `${origin ?? ''}${text}`;
+  return url.length < 2000 && NORMAL_URL.test(url) ? url : parseUrl(text, base || undefined)?.href;
+}
+
+/** The absolute `http` or `https` URL that `text` means. */
 export function webUrl(text: string, base?: string): string | undefined {
-  const url = parseUrl(text, base);
-  return url?.protocol === 'https:' || url?.protocol === 'http:' ? url.href : undefined;
+  const url = absoluteUrl(text, base);
+  return url !== undefined && /^https?:/.test(url) ? url : undefined;
 }
 
 export function encodePath(path: string): string {

@@ -83,13 +83,41 @@ test('the fast path builds the same tree as parse5, or gives up', () => {
     '<br>',
     '<hr/>',
     '<img src="a?b&amp;c&copy=1" src="d">',
+    '<!-- wp:a {"b":"--c>"} -->',
+    '<!-->',
+    '<!-- a --!> b -->',
+    '<img or not>',
+    "<img SRC='a\"<b>'\nwidth=1/ ismap>",
+    '<input type=checkbox checked />',
+    '<source src="a">',
+    '<iframe src="a"></iframe>',
+    '<col>',
   );
-  const tag = fc.constantFrom(...'p div a b em span ul ol li h2 pre blockquote figure'.split(' '));
+  const tag = fc.constantFrom(
+    ...'p div a b em span ul ol li h2 h3 pre blockquote figure dl dt dd table tr td caption colgroup video object label details summary address'.split(
+      ' ',
+    ),
+  );
+  const attributes = fc.constantFrom('', '', ' class="a"', ' href=a/', ' open', ' a b', '/');
+  const tables = [
+    '<table><tr><td>X</td></tr>\n</table>',
+    '<table>\n<thead><tr><th>X</th></tr></thead><!-- a --><tr><td>X</td></tr></table>',
+    '<table><tbody><tr>X</tr></tbody></table>',
+    '<table><tr><td>a</td></tr>X</table>',
+    '<table><colgroup> <col></colgroup><caption>X</caption></table>',
+    '<dl><dt>X</dt><dd>X</dd></dl>',
+    '<ul><li>X</li></ul>',
+  ];
   const { nodes } = fc.letrec((tie) => ({
     nodes: fc
-      .array(fc.oneof({ maxDepth: 5 }, text, tie('element')), { maxLength: 3 })
+      .array(fc.oneof({ maxDepth: 5 }, text, tie('element'), tie('element'), tie('table')), { maxLength: 2 })
       .map((parts) => parts.join('')),
-    element: fc.tuple(tag, tie('nodes')).map(([each, inner]) => `<${each}>${inner}</${each}>`),
+    element: fc
+      .tuple(tag, attributes, tie('nodes'))
+      .map(([each, more, inner]) => `<${each}${more}>${inner}</${each}>`),
+    table: fc
+      .tuple(fc.constantFrom(...tables), tie('nodes'))
+      .map(([table, inner]) => table.replaceAll('X', () => inner)),
   }));
   let compared = 0;
   fc.assert(
@@ -98,7 +126,7 @@ test('the fast path builds the same tree as parse5, or gives up', () => {
       if (fast) expect(fast).toEqual(parseAnyHtml(source));
       compared += Number(fast !== undefined && source.includes('</'));
     }),
-    { numRuns: 3000 },
+    { numRuns: 10_000 },
   );
-  expect(compared).toBeGreaterThan(300);
+  expect(compared).toBeGreaterThan(1000);
 });

@@ -28,9 +28,17 @@ export function normalizeNodes(nodes: readonly HtmlNode[], marks: readonly strin
   const siblings = withoutNoscriptCopies(nodes);
   for (const node of siblings) {
     if (!isElement(node)) normalized.push(node);
+    else if (marks.length === 0 && isPlain(node))
+      normalized.push(element(node.name, node.attributes, normalizeNodes(node.children)));
     else for (const each of normalizeElement(node, siblings, marks)) normalized.push(each);
   }
   return normalized;
+}
+
+/** Most elements are kept as they are, and this is much quicker than to try every rule on them. */
+function isPlain({ name, attributes, isMath }: HtmlElement): boolean {
+  for (const attribute in attributes) if (attribute !== 'href') return false;
+  return !isMath && isKept(name) && !EMBEDS.has(name);
 }
 
 function normalizeElement(
@@ -73,8 +81,9 @@ function normalizeElement(
       ),
     ];
   }
-  if (dir)
-    {return [element(UNWRAPPED_BLOCKS.has(name) ? 'div' : 'span', { id: attributes.id, dir }, children)];}
+  if (dir) {
+    return [element(UNWRAPPED_BLOCKS.has(name) ? 'div' : 'span', { id: attributes.id, dir }, children)];
+  }
   const anchor =
     attributes.id === undefined ? [] : [{ ...element('span', { id: attributes.id }, []), isAnchor: true }];
   return UNWRAPPED_BLOCKS.has(name) ? [' ', ...anchor, ...children, ' '] : [...anchor, ...children];

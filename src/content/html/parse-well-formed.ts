@@ -1,77 +1,158 @@
 import { decodeHTML, decodeHTMLAttribute } from 'entities/decode';
-import { elementName, VOID, wordSet } from './policy.ts';
+import { wordSet } from './policy.ts';
 import { decodeEntities } from './scanner.ts';
 import { element, type HtmlElement, type HtmlNode } from './tree.ts';
 
 // A fast path for the HTML that editors and Markdown produce. It gives up wherever a browser would repair
 // something, and a property test checks that it otherwise builds the same tree as parse5.
 
-const TAG = /<(\/?)([a-z][a-z\d]*)((?: [a-z][a-z-]*="[^"<>]*")*)( ?\/)?>/y;
-const ATTRIBUTE = / ([a-z-]+)="([^"]*)"/g;
-const MAX_DEPTH = 32;
+const TAG_NAME = /[a-z][a-z\d]*/y;
+const ATTRIBUTE = /[ \t\n]+([a-zA-Z][\w:-]*)(?:="([^"]*)"|='([^']*)'|=([^\s"'<>=`]+)(?=[ \t\n>]))?/y;
+const TAG_END = /[ \t\n]*\/?>/y;
+const MAX_ATTRIBUTES = 64;
+const MAX_DEPTH = 64;
 const MAX_LENGTH = 500_000;
 
-const PHRASING = wordSet(
-  'a abbr b br cite code del em i img ins kbd mark q s small span strong sub sup time u',
+/** What may be inside an element, as far as a parser leaves it alone. */
+type Content = 'phrasing' | 'flow' | 'none' | ReadonlySet<string>;
+
+interface Rule {
+  name: string;
+  /** It is allowed in a paragraph. Any other needs a parent that holds blocks, or one that names it. */
+  isPhrasing: boolean;
+  needsOwnParent: boolean;
+  /** `inherit` is for a link or a player, which may hold blocks wherever a block is allowed. */
+  content: Content | 'inherit';
+}
+
+const CELLS = wordSet('td th');
+const ROWS = wordSet('tr');
+const RULES = new Map<string, Rule>();
+
+function define(names: string, place: 'phrasing' | 'flow' | 'own', content: Rule['content']): void {
+  for (const name of wordSet(names)) {
+    RULES.set(name, { name, isPhrasing: place === 'phrasing', needsOwnParent: place === 'own', content });
+  }
+}
+
+define(
+  'a abbr acronym audio b bdi bdo big cite code data del dfn em font i ins kbd label mark object picture q s samp small span strike strong sub sup time tt u var video',
+  'phrasing',
+  'inherit',
 );
-/** Blocks that cannot contain another block. */
-const LEAF_BLOCKS = wordSet('p h1 h2 h3 h4 h5 h6 pre');
-const CONTAINERS = wordSet(
-  'article aside blockquote div figcaption figure footer header hr li ol section ul',
+define('br img input source track wbr', 'phrasing', 'none');
+define('iframe', 'phrasing', new Set());
+define('p h1 h2 h3 h4 h5 h6 pre', 'flow', 'phrasing');
+define(
+  'address article aside blockquote center details div dl figcaption figure footer header main nav ol section summary ul',
+  'flow',
+  'flow',
 );
+define('hr', 'flow', 'none');
+define('li dt dd td th caption', 'own', 'flow');
+define('table', 'flow', wordSet('caption colgroup thead tbody tfoot'));
+define('colgroup', 'own', wordSet('col'));
+define('col', 'own', 'none');
+define('thead tbody tfoot', 'own', ROWS);
+define('tr', 'own', CELLS);
+
+interface Open {
+  node: HtmlElement;
+  content: Content;
+  /** The source has no tags for it, as for the `tbody` of most tables. */
+  isImplied?: boolean;
+}
 
 /** Returns undefined unless the source is plainly well-formed. */
 export function parseWellFormed(source: string): HtmlNode[] | undefined {
   if (source.length > MAX_LENGTH) return undefined;
-  const root = element('div', {}, []);
-  const ancestors: HtmlElement[] = [];
+  const root: Open = { node: element('div', {}, []), content: 'flow' };
+  const ancestors: Open[] = [];
   let parent = root;
   for (let at = 0; at < source.length;) {
     const start = source.indexOf('<', at);
-    const text = source.slice(at, start < 0 ? undefined : start);
-    if (text !== '') {
-      // A parser drops the line feed that follows <pre>.
-      if (parent.name === 'pre' && parent.children.length === 0 && /^[\n&]/.test(text)) return undefined;
-      parent.children.push(decodeEntities(text, decodeHTML));
-    }
+    if (start !== at && !addText(parent, source.slice(at, start < 0 ? undefined : start))) return undefined;
     if (start < 0) break;
 
-    TAG.lastIndex = start;
-    const match = TAG.exec(source);
-    if (!match) return undefined;
-    at = TAG.lastIndex;
-    const name = elementName(match[2] ?? '');
-    if (match[1]) {
-      const above = ancestors.pop();
-      if (!above || name !== parent.name) return undefined;
-      parent = above;
-      continue;
+    if (source.startsWith('<!--', start)) {
+      const end = source.indexOf('-->', start + 4);
+      // A parser also ends a comment at `<!-->`, `<!--->` and `--!>`.
+      const isPlain = end > 0 && !/^-?>|--!>/.test(source.slice(start + 4, end + 3));
+      if (!isPlain || parent.node.name === 'iframe' || parent.node.name === 'pre') return undefined;
+      at = end + 3;
+    } else if (source.charCodeAt(start + 1) === 47) {
+      if (parent.isImplied) parent = ancestors.pop() ?? root;
+      const { name } = parent.node;
+      at = start + name.length + 3;
+      if (parent === root || !source.startsWith(name, start + 2) || source.charCodeAt(at - 1) !== 62)
+        return undefined;
+      parent = ancestors.pop() ?? root;
+    } else {
+      TAG_NAME.lastIndex = start + 1;
+      const rule = TAG_NAME.test(source) ? RULES.get(source.slice(start + 1, TAG_NAME.lastIndex)) : undefined;
+      if (!rule || ancestors.length > MAX_DEPTH) return undefined;
+      if (rule.name === 'tr' && parent.node.name === 'table') {
+        ancestors.push(parent);
+        parent = { node: addElement(parent, 'tbody'), content: ROWS, isImplied: true };
+      }
+      if (!mayContain(parent, rule, ancestors)) return undefined;
+      const node = addElement(parent, rule.name);
+      at = readAttributes(source, TAG_NAME.lastIndex, node, rule.content === 'none');
+      if (at < 0) return undefined;
+      if (rule.content === 'none') continue;
+      ancestors.push(parent);
+      parent = { node, content: rule.content === 'inherit' ? parent.content : rule.content };
     }
-    const isVoid = VOID.has(name);
-    if (!mayContain(parent, name, ancestors) || (match[4] && !isVoid) || ancestors.length > MAX_DEPTH) {
-      return undefined;
-    }
-    const node = element(name, match[3] ? parseAttributes(match[3]) : {}, []);
-    parent.children.push(node);
-    if (isVoid) continue;
-    ancestors.push(parent);
-    parent = node;
   }
-  return parent === root ? root.children : undefined;
+  return parent === root ? root.node.children : undefined;
 }
 
-function mayContain(parent: HtmlElement, name: string, ancestors: readonly HtmlElement[]): boolean {
-  if (name === 'a') return parent.name !== 'a' && !ancestors.some((above) => above.name === 'a');
-  if (PHRASING.has(name)) return true;
-  if (name === 'li') return parent.name === 'ul' || parent.name === 'ol';
-  return (LEAF_BLOCKS.has(name) || CONTAINERS.has(name)) && CONTAINERS.has(parent.name);
+function addText({ node, content }: Open, text: string): boolean {
+  // A parser moves text out of a table, and drops the line feed that follows <pre>.
+  if (typeof content !== 'string' && /[^ \t\n]/.test(text)) return false;
+  const decoded = decodeEntities(text, decodeHTML);
+  if (node.name !== 'pre' || node.children.length > 0) node.children.push(decoded);
+  else if (text.startsWith('&#')) return false;
+  else if (decoded !== '\n') node.children.push(decoded.replace(/^\n/, ''));
+  return true;
 }
 
-function parseAttributes(text: string): HtmlElement['attributes'] {
-  const attributes: HtmlElement['attributes'] = {};
-  ATTRIBUTE.lastIndex = 0;
-  for (let match; (match = ATTRIBUTE.exec(text));) {
-    attributes[match[1] ?? ''] ??= decodeEntities(match[2] ?? '', decodeHTMLAttribute);
+function addElement({ node }: Open, name: string): HtmlElement {
+  const child = element(name, {}, []);
+  node.children.push(child);
+  return child;
+}
+
+function mayContain(
+  parent: Open,
+  { name, isPhrasing, needsOwnParent }: Rule,
+  ancestors: readonly Open[],
+): boolean {
+  const { node, content } = parent;
+  if (typeof content !== 'string') return content.has(name);
+  if (name === 'a') return node.name !== 'a' && !ancestors.some((above) => above.node.name === 'a');
+  if (!needsOwnParent) return isPhrasing || content === 'flow';
+  return name === 'li'
+    ? node.name === 'ul' || node.name === 'ol'
+    : node.name === 'dl' && /^d[td]$/.test(name);
+}
+
+/** Returns the offset after the tag, or -1. */
+function readAttributes(source: string, start: number, { attributes }: HtmlElement, isVoid: boolean): number {
+  if (source.charCodeAt(start) === 62) return start + 1;
+  let [at, values, names] = [start, 0, 0];
+  for (let match; (ATTRIBUTE.lastIndex = at), (match = ATTRIBUTE.exec(source)); at = ATTRIBUTE.lastIndex) {
+    const [name, value] = [(match[1] ?? '').toLowerCase(), match[2] ?? match[3] ?? match[4]];
+    if (++names > MAX_ATTRIBUTES || name === 'constructor') return -1;
+    if (value !== undefined) values += 1;
+    attributes[name] ??= decodeEntities(value ?? '', decodeHTMLAttribute);
   }
-  return attributes;
+  TAG_END.lastIndex = at;
+  // Without any value, `<img or not>` may be prose. Only a void element may close itself.
+  const isPlain =
+    TAG_END.test(source) &&
+    (isVoid
+      ? names === 0 || values > 0
+      : source.charCodeAt(TAG_END.lastIndex - 2) !== 47 || at === TAG_END.lastIndex - 1);
+  return isPlain ? TAG_END.lastIndex : -1;
 }

@@ -1,6 +1,6 @@
 import { LIMITS } from '../../errors/limits.ts';
 import { escapeAttribute, escapeText } from '../../text/escape.ts';
-import { parseUrl, strictUrl } from '../../text/url.ts';
+import { absoluteUrl, strictUrl } from '../../text/url.ts';
 import { fragmentOf, idOf, safeId } from './fragments.ts';
 import {
   IFRAME_FEATURES,
@@ -102,7 +102,7 @@ export class HtmlSerializer {
   #url(name: string, value: string): string | undefined {
     // An embed written //host/path means https, even on a site whose own link is http.
     const written = name === 'iframe' && value.startsWith('//') ? `https:${value}` : value;
-    const url = value.trim() === '' ? undefined : parseUrl(written, this.#base)?.href;
+    const url = value.trim() === '' ? undefined : absoluteUrl(written, this.#base);
     return url !== undefined && keepsUrl(name, url) ? strictUrl(url) : undefined;
   }
 }

@@ -1,7 +1,17 @@
 import { type HtmlElement, isElement } from './tree.ts';
 
+type Style = ReadonlyMap<string, string>;
+
+/** Each element's style is asked for twice, and the cells of a table often share one. */
+let last: { source: string; style: Style } = { source: '', style: new Map() };
+
 /** The declarations in a `style` attribute, in lower case. The last one of a property wins, unless another is important. */
-export function parseStyle(style: string): Map<string, string> {
+export function parseStyle(source: string): Style {
+  if (source !== last.source) last = { source, style: readDeclarations(source) };
+  return last.style;
+}
+
+function readDeclarations(style: string): Style {
   const declarations = new Map<string, string>();
   const important = new Map<string, string>();
   for (const declaration of style
@@ -12,7 +22,7 @@ export function parseStyle(style: string): Map<string, string> {
     const [value = '', priority] = written.split('!');
     (priority === undefined ? declarations : important).set(property.trim(), value.trim());
   }
-  return new Map([...declarations, ...important]);
+  return important.size === 0 ? declarations : new Map([...declarations, ...important]);
 }
 
 /** Whether a browser shows nothing of the element, judging without any style sheet. */
@@ -34,7 +44,7 @@ export function isHidden({ name, attributes, children }: HtmlElement): boolean {
 }
 
 /** The elements that express what a style means, since the style itself is removed. */
-export function marksOf(style: Map<string, string>): string[] {
+export function marksOf(style: Style): string[] {
   const value = (property: string): string => style.get(property) ?? '';
   return [
     `${value('text-decoration')} ${value('text-decoration-line')}`.includes('line-through') && 's',

@@ -36,8 +36,11 @@ const LAST_INSTANT = Date.UTC(10_000, 0, 1) - 1;
 /** Never `Date.parse`, which guesses, rolls 30 February over and uses the machine's zone. */
 export function parseDate(source: string, rules: DateRules): DateReading {
   if (source.length > 100) return 'unreadable';
-  const text = source.toLowerCase().replace(/\s+/g, ' ');
-  const day = readDay(text.replace(WEEKDAY, '').replace(ASCTIME, '$1 $3 $2'), rules);
+  const text = source.toLowerCase().replace(/\s{2,}|[^\S ]/g, ' ');
+  const day = readDay(
+    /^\d/.test(text) ? text : text.replace(WEEKDAY, '').replace(ASCTIME, '$1 $3 $2'),
+    rules,
+  );
   if (day === 'ambiguous') return day;
   const instant = (day && toInstant(day, rules)) ?? readNumber(text);
   return instant === undefined || instant > LAST_INSTANT ? 'unreadable' : instant;
