@@ -1,5 +1,6 @@
 import { Databases } from '../database/databases.ts';
-import { BuildCache, removeCache } from '../pipeline/cache.ts';
+import { removeCache } from '../pipeline/cache-file.ts';
+import { BuildCache } from '../pipeline/cache.ts';
 import type { RunOptions } from '../pipeline/context.ts';
 import type { Report } from '../pipeline/report-types.ts';
 import { assembleReport, startupFailure } from '../pipeline/report.ts';

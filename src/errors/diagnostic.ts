@@ -16,9 +16,11 @@ export function diagnostic(code: DiagnosticCode, message: string, location?: Sou
 
 /** Combines the same warning on many rows into one line, with a count and the first example. */
 export class RowDiagnostics {
+  total = 0;
   readonly #tallies = new Map<string, { code: DiagnosticCode; rows: number; example: string }>();
 
   add(code: DiagnosticCode, message: string, example: () => string): void {
+    this.total += 1;
     const tally = this.#tallies.get(message);
     if (tally) tally.rows += 1;
     else this.#tallies.set(message, { code, rows: 1, example: example() });

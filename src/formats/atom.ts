@@ -2,7 +2,7 @@ import { excerptOf } from '../content/excerpt.ts';
 import type { Item } from '../items/item.ts';
 import { escapeText } from '../text/escape.ts';
 import type { Person } from '../text/person.ts';
-import { type FeedModel, type Format, inChunks, newest } from './feed-model.ts';
+import { type FeedModel, type Format, newest } from './feed-model.ts';
 import { withMediaImage } from './media-rss.ts';
 import { parseXmlFeed, parseXmlItem, rootElementOf } from './parse-xml.ts';
 import { isoTime } from './time.ts';
@@ -36,7 +36,7 @@ export const atom: Format = {
   parseItem: parseXmlItem,
   idOf: entryId,
   titleOf: entryTitle,
-  *render(feed) {
+  layout(feed) {
     // Atom requires dates, and the clock would change the file on every run.
     const updated = newest(feed.items.flatMap((item) => [item.date, item.updated])) ?? 0;
     const head = feedElements(feed, updated);
@@ -47,12 +47,12 @@ export const atom: Format = {
       ...declarations(feed.namespaces, prefixes),
       'xml:lang': feed.channel.language,
     };
-    yield `${prolog(feed)}${startTag({ name: 'feed', attributes })}>\n`;
-    yield head.map((element) => serialize(element, '  ')).join('');
-    for (const chunk of inChunks(feed.items)) {
-      yield chunk.map((item) => serialize(entry(item, feed, updated), '  ')).join('');
-    }
-    yield '</feed>\n';
+    const children = head.map((element) => serialize(element, '  ')).join('');
+    return {
+      start: `${prolog(feed)}${startTag({ name: 'feed', attributes })}>\n${children}`,
+      items: (items) => items.map((item) => serialize(entry(item, feed, updated), '  ')).join(''),
+      end: '</feed>\n',
+    };
   },
 };
 

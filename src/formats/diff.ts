@@ -1,5 +1,6 @@
 import type { FeedSource, ItemFields, ParsedItem } from './feed-model.ts';
 import { FORMATS, readFeedSource } from './formats.ts';
+import { XML_DECLARATION } from './xml.ts';
 
 /** How a feed file differs from the one that it replaces. `at` is a position in the new file. */
 export interface FeedDiff {
@@ -14,7 +15,7 @@ export interface FeedDiff {
 
 /** Only the items whose text differs are parsed, so a small change to a large feed is cheap. */
 export function diffFeeds(previous: Buffer, next: Buffer): FeedDiff {
-  const [before, after] = [readFeedSource(previous), readFeedSource(next)];
+  const [before, after] = [readUndecoded(previous), readUndecoded(next)];
   const [was, now] = [itemsNotIn(before, after), itemsNotIn(after, before)];
   const unmatched = new Map(was.map((parsed) => [parsed.item.id, parsed]));
   const added: FeedDiff['added'] = [];
@@ -44,12 +45,23 @@ export function diffFeeds(previous: Buffer, next: Buffer): FeedDiff {
   });
 }
 
-function itemsNotIn(
-  { format, items }: ReturnType<typeof readFeedSource>,
-  other: FeedSource,
-): (ItemFields & { at: number })[] {
-  const known = new Set(other.items);
+interface Undecoded extends FeedSource {
+  parseItem: (source: string) => ItemFields;
+}
+
+/** Decoding is most of the cost, so rssgen's own XML is cut into items as bytes. */
+function readUndecoded(bytes: Buffer): Undecoded {
+  const isOwnXml = bytes.toString('latin1', 0, XML_DECLARATION.length) === XML_DECLARATION;
+  const feed = readFeedSource(bytes, isOwnXml ? bytes.toString('latin1') : undefined);
+  const decoded = (text: string): string => (isOwnXml ? Buffer.from(text, 'latin1').toString() : text);
+  return { ...feed, parseItem: (source) => FORMATS[feed.format].parseItem(decoded(source)) };
+}
+
+function itemsNotIn({ items, parseItem }: Undecoded, other: FeedSource): (ItemFields & { at: number })[] {
+  // Two items seldom share both their start and their length, and hashing all of each would be slow.
+  const keyOf = (source: string): string => `${source.length} ${source.slice(0, 300)}`;
+  const known = new Map(other.items.map((source) => [keyOf(source), source]));
   return items.flatMap((source, at) =>
-    known.has(source) ? [] : { ...FORMATS[format].parseItem(source), at },
+    known.get(keyOf(source)) === source ? [] : { ...parseItem(source), at },
   );
 }

@@ -22,11 +22,19 @@ export interface FeedModel {
   items: readonly Item[];
 }
 
+/** A file in parts, so that a large one is never a single tree or string, and an item's bytes can be reused. */
+export interface Layout {
+  start: string;
+  items: (items: readonly Item[]) => string;
+  /** Between two calls of `items`. */
+  separator?: string;
+  end: string;
+}
+
 export interface Format {
   label: string;
   mediaType: string;
-  /** The file in pieces, so that a large one is never a single tree or string. */
-  render(feed: FeedModel): Iterable<string>;
+  layout(feed: FeedModel): Layout;
   /** Whether a file is in this format. Of a file that rssgen wrote, the start is enough. */
   detect(text: string): boolean;
   /** Reads the channel, and only cuts out the items, since most of them need not be parsed. */
@@ -75,17 +83,6 @@ export function newest(times: (number | undefined)[]): number | undefined {
     (latest, time) => (time !== undefined && (latest === undefined || time > latest) ? time : latest),
     undefined,
   );
-}
-
-/** Chunks of items that are small in both number and size. */
-export function* inChunks(items: readonly Item[]): Generator<readonly Item[]> {
-  let [start, characters] = [0, 0];
-  for (const [at, { title = '', summary = '', content = '' }] of items.entries()) {
-    characters += title.length + summary.length + content.length;
-    if (at + 1 - start < 100 && characters < 1_000_000 && at + 1 < items.length) continue;
-    yield items.slice(start, at + 1);
-    [start, characters] = [at + 1, 0];
-  }
 }
 
 export function enclosureOf(url: string | undefined, length = ''): PublishedTexts['enclosure'] {

@@ -18,8 +18,10 @@ export function detectFormat(text: string): FormatName | undefined {
 }
 
 /** Reads a published feed. A file that is no feed is read as an empty one. */
-export function readFeedSource(bytes: Buffer): FeedSource & { format: FormatName } {
-  const { text } = decode(bytes);
+export function readFeedSource(
+  bytes: Buffer,
+  text = decode(bytes).text,
+): FeedSource & { format: FormatName } {
   const format = detectFormat(text) ?? 'rss';
   return { format, ...FORMATS[format].parse(text) };
 }

@@ -2,14 +2,7 @@ import type { Item } from '../items/item.ts';
 import { escapeText } from '../text/escape.ts';
 import { listAt, parseJsonObject, stringAt } from '../text/json.ts';
 import type { Person } from '../text/person.ts';
-import {
-  enclosureOf,
-  type FeedModel,
-  type FeedSource,
-  type Format,
-  inChunks,
-  type ItemFields,
-} from './feed-model.ts';
+import { enclosureOf, type FeedModel, type FeedSource, type Format, type ItemFields } from './feed-model.ts';
 import { isoTime, parseFeedDate } from './time.ts';
 
 // Written without `feed`, which gives version 1 and no attachments.
@@ -22,15 +15,14 @@ export const jsonFeed: Format = {
   parseItem: parseJsonItem,
   idOf: (item) => item.guid,
   titleOf: (item) => item.title,
-  *render(feed) {
+  layout(feed) {
     const members = Object.entries(header(feed)).filter(([, value]) => value !== undefined);
-    yield `{\n${members.map(([name, value]) => `  "${name}": ${JSON.stringify(value)},\n`).join('')}  "items": [`;
-    let separator = '';
-    for (const chunk of inChunks(feed.items)) {
-      yield separator + chunk.map((item) => `\n    ${JSON.stringify(entry(item))}`).join(',');
-      separator = ',';
-    }
-    yield '\n  ]\n}\n';
+    return {
+      start: `{\n${members.map(([name, value]) => `  "${name}": ${JSON.stringify(value)},\n`).join('')}  "items": [`,
+      items: (items) => items.map((item) => `\n    ${JSON.stringify(entry(item))}`).join(','),
+      separator: ',',
+      end: '\n  ]\n}\n',
+    };
   },
 };
 

@@ -1,5 +1,4 @@
 import type { Profile } from '../config/profile/profile.ts';
-import { MARKUPS } from '../content/markups.ts';
 import { type Diagnostic, diagnostic } from '../errors/diagnostic.ts';
 import { LIMITS } from '../errors/limits.ts';
 import { count, formatSize } from '../text/numbers.ts';
@@ -9,64 +8,51 @@ import { type Collection, distinctItems } from './collection.ts';
 import { bindColumns, usedColumns } from './columns/binding.ts';
 import type { Row } from './columns/cell.ts';
 import { Columns } from './columns/columns.ts';
-import { EpisodeChecker } from './episode.ts';
 import { readIdentity } from './identity.ts';
-import { ItemBuffer, lengthOf, memoryOf } from './item-buffer.ts';
+import { ItemBuffer, lengthOf } from './item-buffer.ts';
+import { ItemReader, type ReadingOptions } from './item-reader.ts';
 import type { Item } from './item.ts';
-import { readItem, type Renderers } from './read-item.ts';
 import { RowReader } from './row-reader.ts';
 import { type SplitFeed, Splitter } from './split.ts';
 import { parseItemTemplates } from './templates/parse-item-keys.ts';
 import type { ParsedTemplate } from './templates/template.ts';
-import { TextChecker } from './text-checker.ts';
-
-/** Has the last word on an item, which it may shorten or leave out. */
-export type ItemReview = (item: Item, reader: RowReader) => Item | undefined;
 
 /** Turns a query's rows, batch by batch, into the items of each of a profile's files. */
 export class Collector {
-  /** About how many bytes the items take. */
-  memory = 0;
   readonly #profile: Profile;
   readonly #now: number;
-  readonly #renderers: Renderers;
-  readonly #review: ItemReview;
+  readonly #items: ItemReader;
   readonly #templates: Map<string, ParsedTemplate>;
   readonly #combined: ItemBuffer | undefined;
   readonly #splitItems: Item[] = [];
-  readonly #episodeChecker = new EpisodeChecker();
-  readonly #textChecker = new TextChecker();
   #reader: RowReader | undefined;
   #splitter: Splitter | undefined;
   #held = 0;
   #nextDue: number | undefined;
   readonly #kept = { rows: 0, characters: 0 };
-  #unusable = 0;
+  #unidentified = 0;
   #linkNotices: Diagnostic[] = [];
   /** The dates of the last three rows, as the database has them. */
   #lastDates: (string | undefined)[] = [];
 
-  static async create(
-    profile: Profile,
-    now: number,
-    review: ItemReview = (item) => item,
-  ): Promise<Collector> {
-    const { title, summary, content } = profile.markup;
-    const renderers = {
-      title: await MARKUPS[title](),
-      summary: await MARKUPS[summary](),
-      content: await MARKUPS[content](),
-    };
-    return new Collector(profile, now, renderers, review);
+  static async create(profile: Profile, now: number, options: ReadingOptions = {}): Promise<Collector> {
+    return new Collector(profile, now, await ItemReader.create(profile, now, options));
   }
 
-  private constructor(profile: Profile, now: number, renderers: Renderers, review: ItemReview) {
-    this.#review = review;
+  private constructor(profile: Profile, now: number, items: ItemReader) {
     this.#profile = profile;
     this.#now = now;
-    this.#renderers = renderers;
+    this.#items = items;
     this.#templates = parseItemTemplates(profile);
     this.#combined = profile.split?.combined === false ? undefined : new ItemBuffer(profile.limit);
+  }
+
+  get memory(): number {
+    return this.#items.memory;
+  }
+
+  get rows(): number {
+    return this.#reader?.rowNumber ?? 0;
   }
 
   /** No further row could change anything. With `split`, one might still bring a new value. */
@@ -89,7 +75,7 @@ export class Collector {
 
   finish(): Collection {
     const { query, podcast } = this.#profile;
-    const rows = this.#reader?.rowNumber ?? 0;
+    const { rows } = this;
     const isCutByQuery = rows >= (limitInQuery(query.sql) ?? Infinity);
     const splitFeeds = this.#splitter?.splitFeeds ?? [];
     const items = this.#combined?.items ?? distinctItems(this.#splitItems, splitFeeds);
@@ -101,12 +87,12 @@ export class Collector {
           ...this.#linkNotices,
           ...checkOrder(this.#profile, items, this.#now),
           ...(this.isFull || isCutByQuery ? checkTies(reader, this.#lastDates) : []),
-          ...this.#textChecker.markupNotices(this.#profile),
+          ...this.#items.notices(this.#profile),
           ...(this.#splitter?.notices ?? []),
           ...reader.diagnostics.list(),
         ]
       : [];
-    const unusable = this.#unusable > 0 && this.#unusable + this.#held === rows;
+    const unusable = rows > this.#held && this.#unidentified + this.#items.unusable + this.#held === rows;
     if (items.length === 0 && this.#held > 0 && !unusable) {
       const message = `Every row has a future date and is held (${count(this.#held, 'row')}). Check timezone, or set "future: include".`;
       diagnostics.push(diagnostic('all-held', message));
@@ -151,7 +137,7 @@ export class Collector {
   #addRow(reader: RowReader): void {
     const identity = readIdentity(reader);
     if (!identity) {
-      this.#unusable += 1;
+      this.#unidentified += 1;
       return;
     }
     const date = reader.date('date');
@@ -161,21 +147,17 @@ export class Collector {
     }
     const { combined, splitFeeds } = this.#buffersFor(identity.guid, reader);
     if (!combined && splitFeeds.length === 0) return;
-    const read = readItem(reader, identity, date, this.#renderers);
-    if (!read) this.#unusable += 1;
-    const item = read && this.#review(read, reader);
+    const { item, updated } = this.#items.read(reader, identity, date);
     if (!item) return;
-    if (this.#isFuture(item.updated)) item.updated = undefined;
+    this.#isFuture(updated);
     if (this.#linkNotices.length === 0) this.#linkNotices = checkLinkBase(reader);
-    this.#textChecker.check(item, reader);
-    if (this.#profile.podcast) this.#episodeChecker.check(item, reader);
     if (this.#splitter) this.#countKept(item);
-    this.memory += memoryOf(item);
     combined?.add(item);
     if (!this.#combined) this.#splitItems.push(item);
     for (const splitFeed of splitFeeds) this.#splitter?.add(splitFeed, item);
   }
 
+  /** It also notes when the result changes by itself. */
   #isFuture(time: number | undefined): boolean {
     if (time === undefined || time <= this.#now) return false;
     this.#nextDue = Math.min(time, this.#nextDue ?? time);

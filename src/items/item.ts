@@ -22,6 +22,10 @@ export interface Item {
   enclosure?: Enclosure;
   episode?: Episode;
   elements: Element[];
+  /** Equal for two long items that are written alike, so that their bytes can be reused. */
+  key?: string;
+  /** Its bytes are in the last build's files, and `summary` and `content` are only placeholders. */
+  isStored?: boolean;
 }
 
 export interface Enclosure {

@@ -13,16 +13,22 @@ import { fillItemElements } from './templates/fill-elements.ts';
 
 export type Renderers = Record<'title' | 'summary' | 'content', Renderer>;
 
+export function readUpdated(reader: RowReader, date: number | undefined): number | undefined {
+  const updated = reader.date('updated');
+  return updated !== undefined && updated >= (date ?? updated) ? updated : undefined;
+}
+
 /** The costly part of a row, read once it is known to be wanted. If it cannot be an item, this warns. */
 export function readItem(
   reader: RowReader,
   identity: Identity,
-  date: number | undefined,
+  { date, updated }: Pick<Item, 'date' | 'updated'>,
   renderers: Renderers,
+  stored?: { hasContent: boolean },
 ): Item | undefined {
   const { profile, binding, row } = reader;
   const base = profile.contentBaseUrl ?? identity.link ?? profile.channel.link;
-  const { title, summary, content, excerpt } = readTexts(reader, base, renderers);
+  const { title, summary, content, excerpt } = readTexts(reader, base, renderers, stored);
   const enclosure = readEnclosure(reader);
   if (!title && !summary && !content) {
     reader.warn('empty-item', 'Left out: there is no title, summary or content');
@@ -32,7 +38,6 @@ export function readItem(
     reader.warn('podcast-incomplete', `Left out: an episode needs ${enclosure ? 'a title' : 'an enclosure'}`);
     return undefined;
   }
-  const updated = reader.date('updated');
   return {
     guid: identity.guid,
     isPermaLink: identity.isPermaLink,
@@ -42,7 +47,7 @@ export function readItem(
     content,
     excerpt,
     date,
-    updated: updated !== undefined && updated >= (date ?? updated) ? updated : undefined,
+    updated,
     authors: binding.fields.author ? [...new Set(reader.names(binding.fields.author))].map(parsePerson) : [],
     categories: readCategories(reader),
     image: reader.url('image'),
@@ -57,6 +62,7 @@ function readTexts(
   reader: RowReader,
   base: string,
   renderers: Renderers,
+  stored: { hasContent: boolean } | undefined,
 ): Pick<Item, keyof Renderers | 'excerpt'> {
   const { sanitize, markup } = reader.profile;
   const render = (
@@ -78,8 +84,9 @@ function readTexts(
     return rendered;
   };
   const rawTitle = reader.text('title');
-  const rawContent = reader.markup('content');
   const title = (markup.title === 'text' ? rawTitle : render('title', rawTitle, Infinity)?.text) || undefined;
+  if (stored) return { title, content: stored.hasContent ? '…' : undefined };
+  const rawContent = reader.markup('content');
   const textLength = title === undefined || rawContent !== undefined ? EXCERPT_LENGTH + 1 : 0;
   const summary = render('summary', reader.markup('summary'), textLength);
   const content = render('content', rawContent, summary?.text ? 0 : textLength);

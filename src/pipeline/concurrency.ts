@@ -56,9 +56,13 @@ function acquire(limit: LimitFunction): Promise<() => void> {
 const MAX_BLOCKING_MS = 50;
 let lastYield = 0;
 
+export function isYieldDue(): boolean {
+  return performance.now() - lastYield > MAX_BLOCKING_MS;
+}
+
 /** Called between steps of long work, so that the lock is refreshed and signals are handled. */
 export async function yieldToEventLoop(signal: AbortSignal): Promise<void> {
-  if (performance.now() - lastYield > MAX_BLOCKING_MS) {
+  if (isYieldDue()) {
     await setImmediate();
     lastYield = performance.now();
   }

@@ -1,6 +1,7 @@
 import type { OptionValues } from '../config/options.ts';
 import type { Profile } from '../config/profile/profile.ts';
 import type { ProfileEntry, Project } from '../config/project.ts';
+import type { RenderCache } from '../content/render-cache.ts';
 import type { Databases } from '../database/databases.ts';
 import type { Diagnostic } from '../errors/diagnostic.ts';
 import type { FeedMarker } from '../formats/ownership-marker.ts';
@@ -42,6 +43,7 @@ export interface Run extends RunPlan {
   signal: AbortSignal;
   databases: Databases;
   http: HttpClient;
+  renderCache: RenderCache;
   cache?: BuildCache;
   directory: OutputDirectory;
   /** When publishing, readers see this and not the directory. */

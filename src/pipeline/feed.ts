@@ -25,6 +25,7 @@ import {
   checkPodcastGuid,
   explainNoRows,
 } from './notices.ts';
+import { FileRenderer } from './render.ts';
 import { inspect } from './report.ts';
 import { readRows } from './rows.ts';
 import { checkHosting } from './verify.ts';
@@ -107,6 +108,7 @@ async function buildFeed(
     // Without --prune, a split value that has lost its rows keeps an empty feed, so subscribers get no 404.
     const planned = planFiles(profile, collection, options.prune ? [] : emptied, run.project.settings);
     const pruned = options.prune ? emptied.map(asDeleted) : [];
+    const renderer = new FileRenderer(run, rows.stored);
     const staging = run.directory.staging();
     try {
       if (options.verify) note(await checkHosting(profile, collection, planned, run));
@@ -116,7 +118,7 @@ async function buildFeed(
 
       // Render each file, compare it with the live one, and stage it. All are replaced, or none.
       const files = await mapFiles(planned, async (file) => {
-        const { document, ...comparison } = await live.renderAndCompare(file);
+        const { document, ...comparison } = await live.renderAndCompare(file, renderer);
         guardFile(profile, document.path, comparison, run);
         if (!comparison.local.same) await staging.add(run.directory.locate(document.path), document.body);
         return { built: describeFile(file, document, comparison), compared: asCompared(file, comparison) };
@@ -131,7 +133,7 @@ async function buildFeed(
       result.previousItems = countPrevious(profile, collection, compared, result.changes);
     } catch (error) {
       if (signal.aborted || !(error instanceof UserError)) throw error;
-      const compared = await compareOnly(profile, planned, live, run).catch(() => []);
+      const compared = await compareOnly(profile, planned, live, renderer, run).catch(() => []);
       throw withItemsStillLive(error, listChanges(profile, collection, [...compared, ...pruned]));
     } finally {
       staging.discard();
@@ -139,7 +141,7 @@ async function buildFeed(
     const moved = checkPodcastGuid(live.keptPodcastGuid);
     note(moved);
     totals.diagnostics.push(...moved);
-    run.cache?.remember(profile, rows, result.files, run);
+    run.cache?.remember(profile, rows, result.files, renderer.stored, run);
   }
   note([...checkFileSizes(result.files), ...checkEmptied(profile, totals.items, result.previousItems, run)]);
   Object.assign(result, { profile, items: totals.items, held: totals.held });
@@ -150,12 +152,13 @@ function compareOnly(
   { name, formats }: Profile,
   planned: readonly PlannedFile[],
   live: LiveFeed,
+  renderer: FileRenderer,
   { paths }: Run,
 ): Promise<ComparedFile[]> {
   return mapFiles(
     planned.filter(({ format }) => format === formats[0]),
     async (file) => {
-      const comparison = await live.renderAndCompare(file);
+      const comparison = await live.renderAndCompare(file, renderer);
       const isOwn = (paths.ownerOf(comparison.live?.marker)?.name ?? name) === name;
       return asCompared(file, isOwn ? comparison : {});
     },

@@ -2,19 +2,17 @@ import type { FormatName } from '../config/names.ts';
 import { feedPath } from '../config/profile/feed-paths.ts';
 import type { Profile } from '../config/profile/profile.ts';
 import type { Settings } from '../config/settings.ts';
-import { LIMITS } from '../errors/limits.ts';
 import type { FeedModel } from '../formats/feed-model.ts';
-import { FORMATS, servedTypeOf } from '../formats/formats.ts';
+import { FORMATS } from '../formats/formats.ts';
 import type { Collection } from '../items/collection.ts';
 import { nameOf } from '../items/columns/cell.ts';
-import { fileTooLarge } from '../items/item-buffer.ts';
 import type { Item } from '../items/item.ts';
 import type { SplitChannel } from '../items/split-channel.ts';
 import type { SplitFeed } from '../items/split.ts';
 import { fillChannelElements } from '../items/templates/fill-elements.ts';
 import type { Document } from '../output/store.ts';
 import { fileUrl, summarizeFeed } from '../site/listing.ts';
-import { settle, yieldToEventLoop } from './concurrency.ts';
+import { settle } from './concurrency.ts';
 import type { BuiltFile } from './context.ts';
 import type { EmptiedFeed, FileComparison } from './live.ts';
 
@@ -111,23 +109,6 @@ export async function mapFiles<T>(
     [start, items] = [at + 1, 0];
   }
   return results;
-}
-
-export async function render({ format, model }: PlannedFile, signal: AbortSignal): Promise<Document> {
-  const pieces: Buffer[] = [];
-  let size = 0;
-  for (const text of FORMATS[format].render(model)) {
-    const piece = Buffer.from(text);
-    pieces.push(piece);
-    size += piece.length;
-    if (size > LIMITS.fileBytes) throw fileTooLarge();
-    await yieldToEventLoop(signal);
-  }
-  return {
-    path: model.marker.path,
-    mediaType: servedTypeOf(format, model.stylesheet !== undefined),
-    body: Buffer.concat(pieces, size),
-  };
 }
 
 export function describeFile(

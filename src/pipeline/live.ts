@@ -8,8 +8,9 @@ import { type OwnershipMarker, readMarker } from '../formats/ownership-marker.ts
 import { defaultPodcastGuid } from '../formats/rss/podcast.ts';
 import type { Comparison, Document, Store } from '../output/store.ts';
 import type { Run } from './context.ts';
-import { type PlannedFile, render } from './files.ts';
+import type { PlannedFile } from './files.ts';
 import { stillProduces } from './paths.ts';
+import type { FileRenderer } from './render.ts';
 
 /** A live file of a `split` whose value no row has any more. */
 export interface EmptiedFeed {
@@ -96,15 +97,22 @@ export class LiveFeed {
   }
 
   /** Renders a file and compares it. A podcast keeps the guid that directories know, wherever it has moved. */
-  async renderAndCompare(file: PlannedFile): Promise<FileComparison & { document: Document }> {
-    const document = await render(file, this.#run.signal);
+  async renderAndCompare(
+    file: PlannedFile,
+    renderer: FileRenderer,
+  ): Promise<FileComparison & { document: Document }> {
+    const document = await renderer.render(file);
     const comparison = await this.#compare(file, document);
     const { podcast, selfUrl } = file.model;
     const guid = comparison.live?.diff.previous?.podcastGuid;
-    if (!podcast || podcast.guid || !guid || guid === defaultPodcastGuid(selfUrl))
-      {return { ...comparison, document };}
+    if (!podcast || podcast.guid || !guid || guid === defaultPodcastGuid(selfUrl)) {
+      return { ...comparison, document };
+    }
     if (!file.model.marker.section) this.keptPodcastGuid = guid;
-    return this.renderAndCompare({ ...file, model: { ...file.model, podcast: { ...podcast, guid } } });
+    return this.renderAndCompare(
+      { ...file, model: { ...file.model, podcast: { ...podcast, guid } } },
+      renderer,
+    );
   }
 
   async #compare({ model }: PlannedFile, document: Document): Promise<FileComparison> {

@@ -1,11 +1,15 @@
 import pLimit from 'p-limit';
+import { feedPath } from '../config/profile/feed-paths.ts';
+import type { Project } from '../config/project.ts';
 import { type Diagnostic, diagnostic } from '../errors/diagnostic.ts';
+import { servedTypeOf } from '../formats/formats.ts';
 import type { Store } from '../output/store.ts';
 import type { Bucket } from '../publish/bucket.ts';
 import { pingHubs } from '../publish/websub.ts';
 import { fileUrl } from '../site/listing.ts';
 import { compareText } from '../text/names.ts';
 import type { BuiltFile, FeedResult, Run, RunPlan } from './context.ts';
+import { SITE_FILES, sitePaths } from './site.ts';
 
 const CONCURRENT_UPLOADS = 16;
 
@@ -13,10 +17,26 @@ export async function openBucket(
   { target, project }: RunPlan,
   signal: AbortSignal,
 ): Promise<Bucket | undefined> {
+  if (!target) return undefined;
   // The AWS SDK is large, so only publishing loads it.
-  return (
-    target && (await import('../publish/bucket.ts')).Bucket.open(target, project.settings.environment, signal)
-  );
+  const bucket = await (
+    await import('../publish/bucket.ts')
+  ).Bucket.open(target, project.settings.environment, signal);
+  bucket.expectTypes(mediaTypes(project));
+  return bucket;
+}
+
+/** The media type of any path that the project writes. */
+function mediaTypes({ settings, entries }: Project): (path: string) => string | undefined {
+  const types = new Map(sitePaths(settings).map((path) => [path, SITE_FILES[path]?.mediaType]));
+  for (const { profile } of entries) {
+    for (const format of profile?.formats ?? []) {
+      const type = servedTypeOf(format, settings.stylesheet !== undefined);
+      if (profile) types.set(feedPath(profile.paths, format), type);
+      if (profile?.split) types.set(feedPath(profile.paths, format, '*'), type);
+    }
+  }
+  return (path) => types.get(path) ?? types.get(path.replace(/[^/]*(?=\.\w+$)/, '*'));
 }
 
 /** Uploads the files that differ from the bucket's. Returns them, and the feeds with any failed upload as an error. */

@@ -4,15 +4,17 @@ import { type Batch, QueryError, SetupError } from '../database/session.ts';
 import { LIMITS } from '../errors/limits.ts';
 import { UserError, withLocation } from '../errors/user-error.ts';
 import type { Collection } from '../items/collection.ts';
-import { Collector, type ItemReview } from '../items/collector.ts';
+import { Collector } from '../items/collector.ts';
+import type { ItemReview, ReadingOptions } from '../items/item-reader.ts';
 import { formatSize } from '../text/numbers.ts';
 import type { Verifier } from '../verify/verifier.ts';
-import type { CachedFeed } from './cache.ts';
+import { type CachedFeed, isStillLive } from './cache.ts';
 import { type Slot, yieldToEventLoop } from './concurrency.ts';
 import type { Run } from './context.ts';
 import { fillLengths } from './enclosures.ts';
 import type { LiveFeed } from './live.ts';
-import { RowBuffer, type RowFingerprint } from './row-buffer.ts';
+import type { StoredItem } from './render.ts';
+import { RowBuffer, type RowFingerprint, RowHasher } from './row-buffer.ts';
 import { collectVerified, rowsToVerify, verifyModeOf } from './verify.ts';
 
 import { getHeapStatistics } from 'node:v8';
@@ -27,6 +29,8 @@ export interface FreshRows {
   collection: Collection;
   /** Missing if the result cannot be cached. */
   fingerprint?: RowFingerprint;
+  /** Where the items that are marked as stored can be copied from. */
+  stored?: ReadonlyMap<string, StoredItem>;
   /** With `verify`: every item that was considered, whether it is published or not. */
   verdicts?: Verifier['results'];
 }
@@ -42,29 +46,27 @@ export async function readRows(profile: Profile, live: LiveFeed, run: Run, slot:
 }
 
 async function readItems(profile: Profile, live: LiveFeed, run: Run, slot: Slot): Promise<Rows> {
-  const { cache, signal } = run;
+  const { cache, renderCache, signal } = run;
   signal.throwIfAborted();
-  const batches = runQuery(profile, run, slot);
+  const query = (): AsyncGenerator<Batch, void> => runQuery(profile, run, slot);
   const mode = verifyModeOf(profile, run);
   if (mode) {
-    const rows = await readAhead(batches, rowsToVerify(profile));
-    return collectVerified(
-      profile,
-      mode,
-      (review) => collect(profile, rows, signal, review),
-      live,
-      run,
-      slot,
-    );
+    const rows = await readAhead(query(), rowsToVerify(profile));
+    const collectAgain = (review: ItemReview): Promise<Collection> =>
+      collect(profile, rows, signal, { renderCache, review });
+    return collectVerified(profile, mode, collectAgain, live, run, slot);
   }
-  if (!cache) return { kind: 'fresh', collection: await collect(profile, batches, signal) };
+  if (!cache) return { kind: 'fresh', collection: await collect(profile, query(), signal, { renderCache }) };
 
-  const buffer = new RowBuffer(batches);
-  const entry = await cache.find(profile, live, run);
-  if (entry && (await buffer.matches(entry.fingerprint))) return { kind: 'cached', entry };
-  const collection = await collect(profile, buffer.batches(), signal);
-  const fingerprint = buffer.fingerprint(collection.totals.rows + (collection.isFull ? 0 : 1));
-  return { kind: 'fresh', collection, fingerprint };
+  const buffer = new RowBuffer(query);
+  const entry = cache.find(profile, run);
+  const isCurrent = entry !== undefined && (await isStillLive(entry, live, run));
+  if (isCurrent && (await buffer.matches(entry.fingerprint))) return { kind: 'cached', entry };
+  const stored = new Map(entry?.items);
+  const hasher = new RowHasher();
+  const collection = await collect(profile, buffer.batches(), signal, { renderCache, stored }, hasher);
+  const fingerprint = hasher.fingerprint(collection.totals.rows + (collection.isFull ? 0 : 1));
+  return { kind: 'fresh', collection, fingerprint, stored };
 }
 
 /** An error gets the location in the profile that caused it. */
@@ -112,11 +114,13 @@ async function collect(
   profile: Profile,
   batches: AsyncIterable<Batch> | Batch[],
   signal: AbortSignal,
-  review?: ItemReview,
+  options: ReadingOptions,
+  hasher?: RowHasher,
 ): Promise<Collection> {
-  const collector = await Collector.create(profile, Date.now(), review);
-  for await (const { columns, rows } of batches) {
-    collector.add(columns, rows);
+  const collector = await Collector.create(profile, Date.now(), options);
+  for await (const batch of batches) {
+    collector.add(batch.columns, batch.rows);
+    hasher?.add(batch, collector.rows);
     if (collector.isFull) break;
     if (collector.memory > MAX_MEMORY) throw outOfMemory();
     await yieldToEventLoop(signal);

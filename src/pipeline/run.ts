@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { loadProject, type ProfileEntry, type Project, selectEntries } from '../config/project.ts';
 import { loadSettings, type Settings } from '../config/settings.ts';
+import { RenderCache } from '../content/render-cache.ts';
 import { Databases } from '../database/databases.ts';
 import { NotStarted, UserError } from '../errors/user-error.ts';
 import { HttpClient } from '../http/client.ts';
@@ -10,7 +11,8 @@ import type { Store } from '../output/store.ts';
 import type { Bucket } from '../publish/bucket.ts';
 import { sendHeartbeat } from '../publish/heartbeat.ts';
 import { resolveTarget } from '../publish/target.ts';
-import { type BuildCache, loadCache, removeCache, saveCache } from './cache.ts';
+import { loadCache, removeCache, saveCache } from './cache-file.ts';
+import type { BuildCache } from './cache.ts';
 import {
   emptyResult,
   type FeedResult,
@@ -111,7 +113,18 @@ export async function runPlan(plan: RunPlan, databases: Databases, cache?: Build
     else directory.removeTemporaryFiles();
 
     const paths = new OutputPaths(project.entries, (path) => directory.linkedPath(path));
-    const run: Run = { ...plan, signal, databases, http, cache, directory, bucket, paths, secrets };
+    const run: Run = {
+      ...plan,
+      signal,
+      databases,
+      http,
+      renderCache: new RenderCache(),
+      cache,
+      directory,
+      bucket,
+      paths,
+      secrets,
+    };
     for (const { profile } of project.entries) {
       for (const store of profile?.split?.isPrivate ? [directory, bucket] : []) {
         secrets.addFiles(store?.pathsIn(profile?.paths.stem ?? '') ?? []);

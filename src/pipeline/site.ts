@@ -17,7 +17,10 @@ import { yieldToEventLoop } from './concurrency.ts';
 import { type FeedResult, type Run, type StageResult, succeeded } from './context.ts';
 import { stillProduces } from './paths.ts';
 
-const SITE_FILES: Record<string, { mediaType: string; render: (site: Site) => string; setting: string }> = {
+export const SITE_FILES: Record<
+  string,
+  { mediaType: string; render: (site: Site) => string; setting: string }
+> = {
   [STYLESHEET_PATH]: { mediaType: 'text/css', render: renderFeedStyle, setting: 'stylesheet' },
   [OPML_PATH]: { mediaType: OPML_TYPE, render: renderOpml, setting: 'index' },
   [INDEX_PATH]: { mediaType: HTML_TYPE, render: renderHomePage, setting: 'index' },

@@ -5,7 +5,7 @@ import { messageOf } from '../errors/user-error.ts';
 import { diffFeeds } from '../formats/diff.ts';
 import { detectFormat, FORMATS } from '../formats/formats.ts';
 import type { Collection } from '../items/collection.ts';
-import type { ItemReview } from '../items/collector.ts';
+import type { ItemReview } from '../items/item-reader.ts';
 import { mediaTypeOf } from '../items/media.ts';
 import { FEED_REQUEST } from '../publish/download.ts';
 import { decode } from '../text/decode.ts';
@@ -14,8 +14,9 @@ import { checkMedia } from '../verify/media.ts';
 import { Verifier } from '../verify/verifier.ts';
 import type { Slot } from './concurrency.ts';
 import type { Run } from './context.ts';
-import { idsOf, type PlannedFile, render } from './files.ts';
+import { idsOf, type PlannedFile } from './files.ts';
 import type { LiveFeed } from './live.ts';
+import { FileRenderer } from './render.ts';
 import type { FreshRows } from './rows.ts';
 
 /** The rows that may take the place of those that the site does not show. */
@@ -70,11 +71,11 @@ export async function checkHosting(
   return [...faults.flat(), ...(file ? await checkServedFeed(file, run) : [])];
 }
 
-async function checkServedFeed(file: PlannedFile, { http, signal }: Run): Promise<Diagnostic[]> {
+async function checkServedFeed(file: PlannedFile, run: Run): Promise<Diagnostic[]> {
   const url = file.model.selfUrl;
   if (url === undefined) return [];
   const notServed = (fault: string): Diagnostic[] => [diagnostic('not-served', `${url} ${fault}`)];
-  const response = await http.request(url, FEED_REQUEST).catch(messageOf);
+  const response = await run.http.request(url, FEED_REQUEST).catch(messageOf);
   if (typeof response === 'string' || response.status !== 200 || !detectFormat(decode(response.body).text)) {
     const answer = typeof response === 'string' ? response : `it answered ${response.status}`;
     return notServed(`is not a feed (${answer}). Deploy the output, or correct baseUrl.`);
@@ -83,7 +84,7 @@ async function checkServedFeed(file: PlannedFile, { http, signal }: Run): Promis
   const faults = /xml|json/.test(type)
     ? []
     : notServed(`is served as ${type}. Have the host send ${FORMATS[file.format].mediaType}.`);
-  const { added, changed, gone } = diffFeeds(response.body, (await render(file, signal)).body);
+  const { added, changed, gone } = diffFeeds(response.body, (await new FileRenderer(run).render(file)).body);
   if (added.length + changed.length + gone.length === 0) return faults;
   const message = `${url} is not current: a build would add ${count(added.length, 'item')}, change ${changed.length} and remove ${gone.length}. Check the schedule, the deployment and any CDN.`;
   return [...faults, diagnostic('not-current', message)];

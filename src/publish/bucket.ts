@@ -12,11 +12,17 @@ import { type ListedObject, listObjects } from './s3-listing.ts';
 import { type ObjectHeaders, S3Objects } from './s3-objects.ts';
 import type { Target } from './target.ts';
 
+const NEWEST_CHECKED = 6;
+
 /** The objects under one prefix. */
 export class Bucket extends Store {
   readonly #target: Target;
   readonly #objects: S3Objects;
   readonly #listed: Map<string, ListedObject>;
+  /** As they were listed, the oldest first. */
+  readonly #byAge: string[];
+  #typeOf: (path: string) => string | undefined = () => undefined;
+  #headersLookRight: Promise<boolean> | undefined;
   #siteHeaders: Promise<(ObjectHeaders | undefined)[]> | undefined;
 
   static async open(target: Target, environment: Environment, signal: AbortSignal): Promise<Bucket> {
@@ -59,6 +65,9 @@ export class Bucket extends Store {
     this.#target = target;
     this.#objects = objects;
     this.#listed = listed;
+    this.#byAge = [...listed]
+      .sort(([, a], [, b]) => (a.modified ?? 0) - (b.modified ?? 0))
+      .map(([path]) => path);
   }
 
   describe(path: string): string {
@@ -77,14 +86,21 @@ export class Bucket extends Store {
     return this.#listed.has(path) ? (await this.#objects.get(path))?.body : undefined;
   }
 
+  /** The media type that each of the project's paths should have, for the check of headers. */
+  expectTypes(typeOf: (path: string) => string | undefined): void {
+    this.#typeOf = typeOf;
+  }
+
   /** An object with the right bytes and the wrong headers differs too. */
   async compare({ path, body, mediaType }: Document): Promise<Comparison> {
     if (!this.#listed.has(path)) return { same: false };
     // Under KMS encryption an ETag is no MD5, so one that differs proves nothing: then the bytes decide.
-    const found =
-      this.versionOf(path) === createHash('md5').update(body).digest('hex')
-        ? await this.#objects.head(path).then((headers) => headers && { ...headers, body })
-        : await this.#objects.get(path);
+    const hasBytes = this.versionOf(path) === createHash('md5').update(body).digest('hex');
+    if (hasBytes && (await (this.#headersLookRight ??= this.#sampleHeaders())))
+      return { same: true, previous: body };
+    const found = hasBytes
+      ? await this.#objects.head(path).then((headers) => headers && { ...headers, body })
+      : await this.#objects.get(path);
     const same = found?.body.equals(body) === true && (await this.#hasRightHeaders(found, mediaType));
     return { same, previous: found?.body };
   }
@@ -111,6 +127,20 @@ export class Bucket extends Store {
       if ([400, 403].includes(answeredStatus(error) ?? 0)) return undefined;
       throw error;
     }
+  }
+
+  /**
+   * Whether the newest and the oldest objects have the right headers. What another program has written since the
+   * last run is newest, and what a change of settings has not reached is oldest. If one is wrong, all are checked.
+   */
+  async #sampleHeaders(): Promise<boolean> {
+    const paths = this.#byAge.filter((path) => this.#typeOf(path) !== undefined);
+    const sample = new Set([...paths.slice(-NEWEST_CHECKED), ...paths.slice(0, 1)]);
+    const results = Array.from(sample, async (path) => {
+      const headers = await this.#objects.head(path);
+      return headers !== undefined && this.#hasRightHeaders(headers, this.#typeOf(path) ?? '');
+    });
+    return (await Promise.all(results.map((result) => result.catch(() => false)))).every(Boolean);
   }
 
   /** Some services drop Cache-Control or the charset. One that is missing is wrong only where others have it. */

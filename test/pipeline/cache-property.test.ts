@@ -4,14 +4,13 @@ import { loadSettings } from '../../src/config/settings.ts';
 import { Databases } from '../../src/database/databases.ts';
 import { assembleReport } from '../../src/pipeline/report.ts';
 import { BuildCache } from '../../src/pipeline/cache.ts';
-import { planRun } from '../../src/pipeline/run.ts';
-import { runPlan } from '../../src/pipeline/run.ts';
+import { planRun, runPlan } from '../../src/pipeline/run.ts';
 import { afterThisTest } from '../support/machine.ts';
 import { Project } from '../support/project.ts';
 
 const START = Date.UTC(2024, 0, 10);
 const DAY = 86_400_000;
-const FILES = ['news.rss', 'news.atom', 'news/a.rss', 'news/b.rss', 'index.html'];
+const FILES = ['news.rss', 'news.atom', 'news.json', 'news/a.rss', 'news/b.rss', 'index.html'];
 
 const day = fc.integer({ min: 0, max: 20 }).map((days) => `'2024-01-${String(days + 1).padStart(2, '0')}'`);
 const row = fc.tuple(
@@ -20,6 +19,13 @@ const row = fc.tuple(
   fc.oneof(day, day, fc.constant("'2023-02-30'")),
   fc.oneof(day, fc.constant('null')),
   fc.constantFrom("'a'", "'b'", 'null'),
+  // Items with a long value are reused one by one.
+  fc.constantFrom(
+    'null',
+    ...['<p>é <a href="x">x</a></p>', '<p>Ã©a</p>', '<!-- nothing to see -->'].map(
+      (html) => `'${html.repeat(120)}'`,
+    ),
+  ),
 );
 const keys = fc.record(
   {
@@ -28,7 +34,7 @@ const keys = fc.record(
     minItems: fc.constantFrom(0, 1),
     future: fc.constant('include'),
     timezone: fc.constant('Pacific/Auckland'),
-    formats: fc.constant(['rss', 'atom']),
+    formats: fc.constant(['rss', 'atom', 'json']),
     split: fc.constantFrom('tag', { by: 'tag', combined: false }),
     ignoreWarnings: fc.constant(['bad-date']),
   },
@@ -64,7 +70,9 @@ const step = fc.oneof(
 
 /** One project that is built into two directories: `cached` with the cache, and `fresh` without. */
 class Model {
-  project = new Project().sql('create table posts (id integer primary key, title, date, updated, tag)');
+  project = new Project().sql(
+    'create table posts (id integer primary key, title, date, updated, tag, content)',
+  );
   runOptions = {};
   firstContents = new Map();
 

@@ -1,7 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { statSync, symlinkSync, utimesSync } from 'node:fs';
 import { loadSettings } from '../../src/config/settings.ts';
-import { loadCache, saveCache } from '../../src/pipeline/cache.ts';
+import { fileVersion } from '../../src/output/file-version.ts';
+import { loadCache, saveCache } from '../../src/pipeline/cache-file.ts';
 import { buildOnce } from '../../src/pipeline/run.ts';
 import { counting, Project } from '../support/project.ts';
 import { publishedSite } from '../support/s3.ts';
@@ -13,7 +14,7 @@ function markEntry(project) {
   const settings = loadSettings({ config: project.path('rssgen.yaml') });
   const cache = loadCache(settings);
   for (const { totals } of cache.feeds.values()) totals.diagnostics = [{ code: 'markup', message: 'reused' }];
-  saveCache(settings, Object.assign(cache, { isChanged: true }));
+  saveCache(settings, cache);
 }
 
 const build = async (project, options) =>
@@ -53,21 +54,41 @@ test.each(
   expect(await isReused(Project.withNews({ limit: 1 }).settings({}), change, options)).toBe(expected);
 });
 
-test('a result over the buffer’s size is built whole, and is not cached', async () => {
-  const project = Project.withNews({
-    query: counting(10, "'Item' as title, hex(zeroblob(500000)) as content"),
-  }).settings({});
-  expect([(await build(project)).items, project.read(CACHE).includes('fingerprint')]).toEqual([10, false]);
+describe('a result of 40 MB, which is more than is kept while rows are compared,', () => {
+  const large = () =>
+    Project.withNews({
+      query: `select *, (select title from posts where id = 1 and rows.id = 40) as summary
+        from (${counting(40, "'Item' as title, hex(zeroblob(500000)) as content")}) rows`,
+    }).settings({});
+
+  test('is cached', async () => {
+    expect(await isReused(large(), () => undefined)).toBe(true);
+  });
+
+  test('is read again from its start if only its last row has changed', async () => {
+    const project = large();
+    await build(project);
+    const { items, changes } = await build(project.sql("update posts set title = 'Late' where id = 1"));
+    expect({ items, changed: changes.changed.length }).toEqual({ items: 40, changed: 1 });
+    expect(project.read('out/news.rss')).toContain('<![CDATA[Late]]>');
+  });
 });
 
-test('a query that grows past the buffer’s size is still built whole', async () => {
-  const project = Project.withNews().settings({});
-  await build(project);
-  project.sql('update posts set summary = hex(zeroblob(2500000))');
-  expect([(await build(project)).status, project.items('news.rss', 'description')[1].length]).toEqual([
-    'written',
-    5_000_000,
-  ]);
+test('a long item that has not changed is copied from the last file, and the cache holds none of its text', async () => {
+  const project = Project.withNews({ formats: ['rss', 'atom', 'json'] }).settings({});
+  await build(project.sql(`update posts set summary = 'Body ' || id || hex(zeroblob(600))`));
+  expect(project.read(CACHE)).not.toContain('Body');
+
+  // The file is altered and the cache is told so, which shows where the next build takes the item from.
+  const settings = loadSettings({ config: project.path('rssgen.yaml') });
+  const cache = loadCache(settings);
+  project.write('out/news.rss', project.read('out/news.rss').replaceAll('Body', 'Copy'));
+  cache.feeds.get('news').files[0].version = fileVersion(project.path('out/news.rss'));
+  saveCache(settings, cache);
+
+  await build(project.sql("update posts set title = 'Edited' where id = 2"));
+  const starts = project.items('news.rss', 'description').map((text) => text.slice(0, 6));
+  expect(starts.sort()).toEqual(['Body 2', 'Copy 1']);
 });
 
 test('the cache ignores itself in git, is private and holds no password', async () => {

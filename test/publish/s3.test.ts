@@ -218,3 +218,20 @@ test('cron --publish uploads after each build, with the credentials in .env', as
   expect(cron.reports()[1].publish.uploaded).toEqual([]);
   expect((await bucket.get('feeds/news.rss')).text).toContain('Third');
 });
+
+test('unchanged files cost a listing and a few HEAD requests, and a change of settings still reaches them all', async () => {
+  const { bucket, project, publish } = await publishedSite({
+    query: counting(30, "'Item' as title, 'x' || id as tag"),
+    split: 'tag',
+  });
+  const { uploaded } = (await publish()).publish;
+  bucket.requests.length = 0;
+  expect((await publish()).publish.uploaded).toEqual([]);
+  expect(bucket.requests.length).toBeLessThanOrEqual(10);
+
+  project.settings({
+    baseUrl: 'https://example.org/feeds/',
+    publish: { url: 's3://site/feeds', cacheControl: 'no-cache' },
+  });
+  expect((await publish()).publish.uploaded).toEqual(uploaded);
+});

@@ -34,6 +34,8 @@ export async function userErrorOf(work) {
   return describeError(error);
 }
 
+const textOf = ({ start, items, end }, all) => start + (all.length > 0 ? items(all) : '') + end;
+
 /** Rows to documents, with no database and no output directory. Rows are objects, or `{columns, rows}`. */
 export async function render({ profile, settings, diagnostics }, given) {
   const { columns, rows } = given.columns
@@ -47,7 +49,10 @@ export async function render({ profile, settings, diagnostics }, given) {
   const warnings = totals.diagnostics.filter(isWarning);
   const planned = planFiles(profile, collection, [], settings);
   const files = Object.fromEntries(
-    planned.map(({ format, model }) => [model.marker.path, [...FORMATS[format].render(model)].join('')]),
+    planned.map(({ format, model }) => [
+      model.marker.path,
+      textOf(FORMATS[format].layout(model), model.items),
+    ]),
   );
   const channel = files['news.rss'] && parseXml(files['news.rss']).child('channel');
   const items = channel?.all('item');

@@ -1,7 +1,7 @@
 import type { Item } from '../../items/item.ts';
 import { escapeText } from '../../text/escape.ts';
 import type { Person } from '../../text/person.ts';
-import { type FeedModel, type Format, inChunks, newest } from '../feed-model.ts';
+import { type FeedModel, type Format, newest } from '../feed-model.ts';
 import { withMediaImage } from '../media-rss.ts';
 import { parseXmlFeed, parseXmlItem, rootElementOf } from '../parse-xml.ts';
 import { isoTime, rfc822Time } from '../time.ts';
@@ -38,12 +38,14 @@ export const rss: Format = {
   parseItem: parseXmlItem,
   idOf: (item) => item.guid,
   titleOf: (item) => item.title,
-  *render(feed) {
+  layout(feed) {
     const channel = channelElements(feed);
     const namespaces = declarations(feed.namespaces, collectPrefixes(channel, itemPrefixes(feed.items)));
-    yield prolog(feed) + rssOpening(namespaces, channel);
-    for (const chunk of inChunks(feed.items)) yield rssItems(chunk.map(itemElements));
-    yield RSS_END;
+    return {
+      start: prolog(feed) + rssOpening(namespaces, channel),
+      items: (items) => rssItems(items.map(itemElements)),
+      end: RSS_END,
+    };
   },
 };
 
