@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import { DatabaseSync } from '@photostructure/sqlite';
 import { stringify } from 'yaml';
 import { administer } from '../test/support/servers.js';
+import { post } from './posts.js';
 
 const ROWS = 50_000;
 const PER_FEED = 50;
@@ -44,6 +45,61 @@ export async function fillServer(address) {
   );
 }
 
+export const POSTS = 2000;
+
+/** The long posts, and a podcast's episodes and members. */
+export async function fillArticles(address) {
+  const literal = (text) => `'${text.replaceAll("'", "''")}'`;
+  const values = Array.from(
+    { length: POSTS },
+    (_, id) =>
+      `(${id}, 'Post ${id}', ${literal(post(id))}, ${literal(post(id, 'markdown'))}, '${rows[id].date}')`,
+  );
+  await administer(
+    address,
+    `create table articles (id integer primary key, title text, html text, markdown text, published_at timestamp);
+    insert into articles values ${values.join()};
+    create table episodes as select * from articles where length(html) between 2000 and 6000 order by id limit 100;
+    create table members as select md5(n::text) as token from generate_series(1, 1000) n; analyze`,
+  );
+}
+
+export function changeTenPosts(address) {
+  return administer(
+    address,
+    `update articles set html = html || '<p>Edited</p>', markdown = markdown || ' Edited' where id % ${POSTS / 10} = 7`,
+  );
+}
+
+const CHANNEL = { title: 'Feed', link: 'https://example.org/', description: 'A feed for the benchmark' };
+
+export function writePostsProject(directory, database, markup) {
+  const query = `select id, title, ${markup} as content, published_at from articles order by id desc`;
+  const item = { link: 'https://example.org/posts/{id}' };
+  write(
+    join(directory, 'profiles/posts.yaml'),
+    stringify({ ...CHANNEL, database, query, item, markup: { content: markup } }),
+  );
+}
+
+export function writeMembersProject(directory, database) {
+  const profile = {
+    ...CHANNEL,
+    language: 'en',
+    database,
+    timeout: 300,
+    query:
+      'select id, title, html as content, published_at, token, 1 as enclosure_length from episodes, members order by id desc, token',
+    item: { link: 'https://example.org/posts/{id}', enclosure: 'https://example.org/{id}.mp3' },
+    split: { by: 'token', combined: false },
+    listed: false,
+    ignoreWarnings: ['podcast-duplicate'],
+    podcast: { image: '/cover.jpg', category: 'Leisure', explicit: false },
+  };
+  write(join(directory, 'rssgen.yaml'), 'baseUrl: https://example.org/');
+  write(join(directory, 'profiles/members.yaml'), stringify(profile));
+}
+
 /** Edits one row in each of ten feeds. */
 export function changeTenFeeds(address) {
   return administer(
@@ -78,29 +134,5 @@ export function writeProject(directory, database, { feeds = 1, items = PER_FEED,
       ...(splitInto && { split: { by: 'part', combined: false } }),
     };
     write(join(directory, 'profiles', `feed-${number}.yaml`), stringify(profile));
-  }
-}
-
-/** The same feeds as a Hugo site, from the rows as JSON. */
-export function writeHugoSite(directory, { feeds = 1, items = PER_FEED }) {
-  const config = {
-    baseURL: 'https://example.org/',
-    publishDir: 'out',
-    disableKinds: ['home', 'taxonomy', 'term', 'sitemap', 'robotsTXT', '404'],
-    outputs: { section: ['RSS'] },
-  };
-  write(join(directory, 'config.json'), JSON.stringify(config));
-  write(
-    join(directory, 'layouts/_default/list.rss.xml'),
-    `<rss version="2.0"><channel><title>{{ .Title }}</title><link>https://example.org/</link><description>A feed for the benchmark</description>
-{{ range index site.Data .Section }}<item><title>{{ .title }}</title><link>https://example.org/posts/{{ .id }}</link><guid>https://example.org/posts/{{ .id }}</guid><pubDate>{{ (time .date).Format "Mon, 02 Jan 2006 15:04:05 GMT" }}</pubDate><description>{{ .summary | html }}</description></item>
-{{ end }}</channel></rss>`,
-  );
-  for (let number = 0; number < feeds; number++) {
-    write(join(directory, `content/feed${number}/_index.md`), `---\ntitle: Feed ${number}\n---\n`);
-    write(
-      join(directory, `data/feed${number}.json`),
-      JSON.stringify(rows.slice(number * items, (number + 1) * items)),
-    );
   }
 }

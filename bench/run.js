@@ -1,14 +1,14 @@
-// npm run bench [-- speed init latency scale engines]
+// npm run bench [-- posts speed members requests init latency scale engines]
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { startServer } from '../test/support/servers.js';
-import { findProgram } from '../test/support/server-commands.js';
-import { changeTenFeeds, fillServer, fillSqlite, writeHugoSite, writeProject } from './data.js';
+import * as data from './data.js';
 import { measureInit } from './init.js';
 import { measureLatency } from './latency.js';
 import { compare } from './measure.js';
+import { countRequests } from './requests.js';
 
 const WORK = {
   '1 feed of 50 items': { feeds: 1, items: 50 },
@@ -24,39 +24,68 @@ const roundsFor = ({ feeds, items }) => (feeds * items > 1000 ? 5 : 15);
 async function start(engine) {
   const server = await startServer(engine);
   servers.push(server);
-  await fillServer(server.address);
+  await data.fillServer(server.address);
   return server.address;
 }
 
-function contender(label, database, work, command = [...script('../bin/rssgen.js'), 'build', '--quiet']) {
+const BUILD = [...script('../bin/rssgen.js'), 'build', '--quiet'];
+
+function contender(label, database, work, command = BUILD) {
   const directory = mkdtempSync(join(root, 'project-'));
-  if (database) writeProject(directory, database, work);
-  else writeHugoSite(directory, work);
+  (work.write ?? data.writeProject)(directory, database, work.markup ?? work);
   return { label, directory, command, items: work.feeds * work.items };
 }
 
+let articles;
+
 const SUITES = {
+  async posts(address) {
+    await (articles ??= data.fillArticles(address));
+    for (const markup of ['html', 'markdown']) {
+      const work = { feeds: 1, items: data.POSTS, write: data.writePostsProject, markup };
+      const rssgen = contender('rssgen', address.url, work);
+      const rebuild = { files: 1, prepare: () => data.changeTenPosts(address) };
+      const baseline = contender('baseline', address.url, work, script('baseline.js'));
+      await compare(
+        `2,000 posts in ${markup}`,
+        [baseline, rssgen, { ...rssgen, label: 'rssgen again, 10 edited', rebuild }],
+        5,
+      );
+    }
+  },
+
   async speed(address) {
-    const postgres = address.url;
-    const hugo = findProgram('hugo');
-    if (!hugo) console.log('Hugo is not installed, and is left out.');
     for (const [title, work] of Object.entries(WORK)) {
-      const rssgen = contender('rssgen', postgres, work);
-      const contenders = [
-        contender('baseline', postgres, work, script('baseline.js')),
-        rssgen,
+      const rssgen = contender('rssgen', address.url, work);
+      const again =
         work.feeds > 1
           ? {
-              ...rssgen,
               label: 'rssgen again, 10 changed',
-              rebuild: { files: 10, prepare: () => changeTenFeeds(address) },
+              rebuild: { files: 10, prepare: () => data.changeTenFeeds(address) },
             }
-          : { ...rssgen, label: 'rssgen again, none changed', rebuild: { files: 0 } },
-        contender('baseline without sanitizing', postgres, work, [...script('baseline.js'), '--no-sanitize']),
-        ...(hugo ? [contender('Hugo', undefined, work, [hugo, '--quiet'])] : []),
-      ];
-      await compare(title, contenders, roundsFor(work));
+          : { label: 'rssgen again, none changed', rebuild: { files: 0 } };
+      const baseline = contender('baseline', address.url, work, script('baseline.js'));
+      await compare(title, [baseline, rssgen, { ...rssgen, ...again }], roundsFor(work));
     }
+  },
+
+  async members(address) {
+    await (articles ??= data.fillArticles(address));
+    const rssgen = contender('rssgen', address.url, {
+      feeds: 1000,
+      items: 100,
+      write: data.writeMembersProject,
+    });
+    await compare(
+      '1,000 members with the same 100 episodes',
+      [rssgen, { ...rssgen, label: 'rssgen again, none changed', rebuild: { files: 0 } }],
+      3,
+    );
+  },
+
+  async requests({ url }) {
+    console.log('\npublish of 500 feeds, from a fresh checkout');
+    await countRequests(mkdtempSync(join(root, 'project-')), url, script('../bin/rssgen.js'));
   },
   async init() {
     console.log('\ninit, with 2 million rows in one of 400 tables');
@@ -90,7 +119,7 @@ const SUITES = {
     }
   },
   async engines({ url: postgres }) {
-    fillSqlite(join(root, 'bench.db'));
+    data.fillSqlite(join(root, 'bench.db'));
     const databases = {
       PostgreSQL: postgres,
       MariaDB: (await start('mysql')).url,
