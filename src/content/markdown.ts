@@ -59,8 +59,12 @@ export const renderMarkdown: Renderer = (source, options) => {
 function withoutFrontMatter(source: string): string {
   return source.replace(FRONT_MATTER, (whole, yaml: string | undefined) => {
     if (yaml === undefined) return '';
+    // Between two rules, a paragraph such as "Update: cancelled" has a blank line on each side.
+    if (/^[ \t]*\n/.test(yaml) && /\n[ \t]*$/.test(yaml)) return whole;
     const { contents, errors } = parseDocument(yaml, { uniqueKeys: false, prettyErrors: false });
-    return isMap(contents) && errors.length === 0 ? '' : whole;
+    // A slip in one value must not publish the private notes beside it.
+    const hasOnlyKeys = /^[\w-]+:/.test(yaml) && !/^(?![\w-]+:|[\s#-]|$)/m.test(yaml);
+    return hasOnlyKeys || (isMap(contents) && errors.length === 0) ? '' : whole;
   });
 }
 

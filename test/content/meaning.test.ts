@@ -57,6 +57,8 @@ test.each([
     '<hr>\n<p>Note: off.</p>\n<p>Sorry.</p>\n<hr>\n<p>Old</p>',
   ],
   ['markdown', '---\n\ntags: [a]\n---\nBody', '<p>Body</p>'],
+  ['markdown', '---\ntitle: A: b\nnotes: private\n---\nBody', '<p>Body</p>'],
+  ['markdown', '---\n\nUpdate: off.\n\n---\nBody', '<hr>\n<p>Update: off.</p>\n<hr>\n<p>Body</p>'],
   [
     'ghost',
     '<video src="/a.mp4" poster="https://img.spacergif.org/v1/1x1/0a/spacer.png"></video><div class="kg-video-player-container">0:00 /184.03</div>',

@@ -236,3 +236,12 @@ test.each([
     { message: expect.stringContaining('some of its text was left out') },
   ]);
 });
+
+test('single words that a table loses are reported', async () => {
+  const table = { _type: 'table', rows: [{ _type: 'tableRow', cells: ['Price', '41'] }] };
+  const content = JSON.stringify([{ _type: 'block', children: [span('A')] }, table]);
+  const { warnings } = await feedOf([{ id: 1, content }], { markup: { content: 'richtext' } });
+  expect(warnings).toEqual([
+    expect.objectContaining({ message: expect.stringContaining('text was left out') }),
+  ]);
+});

@@ -8,9 +8,10 @@ import { textWithBreaks } from './node.ts';
 const TEXT_KEY = /^(text|insert|code|caption|content|message|latex|texExpression)$/;
 /** In a node that is not fully known, these hold text too, as does any member that reads as prose. */
 const POSSIBLE_TEXT_KEY = /^(title|label|heading|html|markdown|quote|value)$/;
+const PROSE = /\p{L} \p{L}|^\p{Lu}\p{Ll}+\p{P}?$/u;
 /** Settings, and the related records that a query may have joined. */
 const OTHER_DATA_KEY =
-  /^(doc|meta|marks|markDefs|tunes|file|image|media|asset|blockName|style|textStyle|class|suggestion.*)$/;
+  /^(doc|meta|marks|markDefs|tunes|file|image|media|asset|blockName|style|textStyle|class|suggestion.*|_?type|blockType)$/;
 
 export class TextAudit {
   /** The types of the nodes that could not be rendered. */
@@ -49,8 +50,7 @@ export class TextAudit {
       });
     const search = (value: unknown, key: string, isOpen: boolean): string | undefined => {
       if (typeof value === 'string') {
-        const isText =
-          TEXT_KEY.test(key) || (isOpen && (POSSIBLE_TEXT_KEY.test(key) || /\p{L} \p{L}/u.test(value)));
+        const isText = TEXT_KEY.test(key) || (isOpen && (POSSIBLE_TEXT_KEY.test(key) || PROSE.test(value)));
         return isText && !value.split('\n').every((line) => isRendered(line.trim())) ? key : undefined;
       }
       if (typeof value !== 'object' || value === null || this.#omitted.has(value)) return undefined;

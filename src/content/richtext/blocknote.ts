@@ -18,23 +18,21 @@ export const blockNote: RichTextFormat = {
   detect: (document) =>
     Array.isArray(document) &&
     document.some((block) => ['props', 'content'].some((key) => propertyOf(block, key) !== undefined)) &&
-    document.every(
-      (block) =>
-        stringAt(block, 'type') &&
-        !listAt(block, 'children').some((child) => stringAt(child, 'text') !== undefined),
-    ),
+    document.every((block) => stringAt(block, 'type') && !hasSlateText(block)),
 
   render(document, audit) {
     function inline(content: unknown): string {
       if (typeof content === 'string') return textWithBreaks(content);
       if (Array.isArray(content)) return content.map(inline).join('');
       const [type, inner] = [stringAt(content, 'type'), propertyOf(content, 'content')];
-      if (type === 'text')
-        {return withMarks(textWithBreaks(stringAt(content, 'text')), flagsOf(propertyOf(content, 'styles')));}
+      if (type === 'text') {
+        return withMarks(textWithBreaks(stringAt(content, 'text')), flagsOf(propertyOf(content, 'styles')));
+      }
       if (type === 'link') return htmlTag('a', { href: stringAt(content, 'href') }, inline(inner));
       if (type === 'tableCell') return inline(inner);
-      if (type !== 'tableContent')
-        {return type === undefined ? '' : audit.unknown(type, content, inline(inner));}
+      if (type !== 'tableContent') {
+        return type === undefined ? '' : audit.unknown(type, content, inline(inner));
+      }
       const row = (cells: unknown): string =>
         wrapIn(
           'tr',
@@ -68,3 +66,10 @@ export const blockNote: RichTextFormat = {
     return joinBlocks((document as unknown[]).map(renderBlock));
   },
 };
+
+/** Slate keeps text among a node's children, and BlockNote only in its content. */
+function hasSlateText(node: unknown): boolean {
+  return listAt(node, 'children').some(
+    (child) => stringAt(child, 'text') !== undefined || hasSlateText(child),
+  );
+}
