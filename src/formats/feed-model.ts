@@ -53,6 +53,7 @@ export interface ParsedChannel {
 }
 
 export interface FeedSource extends ParsedChannel {
+  language?: string;
   podcastGuid?: string;
   /** The text of each item. */
   items: string[];

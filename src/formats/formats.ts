@@ -26,7 +26,7 @@ export function readFeedSource(
   return { format, ...FORMATS[format].parse(text) };
 }
 
-export function parseFeedFile(bytes: Buffer): ParsedFeed {
+export function parseFeedFile(bytes: Buffer): ParsedFeed & Pick<FeedSource, 'language'> {
   const { items, ...feed } = readFeedSource(bytes);
   return { ...feed, entries: items.map((source) => FORMATS[feed.format].parseItem(source).item) };
 }

@@ -102,6 +102,7 @@ function parseJsonFeed(json: string): FeedSource {
     description: stringAt(feed, 'description'),
     link: stringAt(feed, 'home_page_url'),
     image: stringAt(feed, 'icon'),
+    language: stringAt(feed, 'language'),
     items: listAt(feed, 'items').map((item) => JSON.stringify(item)),
   };
 }

@@ -45,6 +45,7 @@ export function parseXmlFeed(xml: string): FeedSource {
     description,
     link: values.get('link'),
     image,
+    language: values.get('language') ?? /<feed [^>]*xml:lang="([\w-]+)"/.exec(xml.slice(0, 4096))?.[1],
     podcastGuid: values.get('podcast:guid'),
     items,
   };

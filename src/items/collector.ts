@@ -147,7 +147,7 @@ export class Collector {
     }
     const { combined, splitFeeds } = this.#buffersFor(identity.guid, reader);
     if (!combined && splitFeeds.length === 0) return;
-    const { item, updated } = this.#items.read(reader, identity, date);
+    const { item, updated } = this.#items.read(reader, identity, date, splitFeeds);
     if (!item) return;
     this.#isFuture(updated);
     if (this.#linkNotices.length === 0) this.#linkNotices = checkLinkBase(reader);

@@ -12,10 +12,11 @@ import type { Item } from './item.ts';
 import { readItem, readUpdated, type Renderers } from './read-item.ts';
 import { digestLongColumns } from './row-digest.ts';
 import type { RowReader } from './row-reader.ts';
+import type { SplitFeed } from './split.ts';
 import { TextChecker } from './text-checker.ts';
 
-/** Has the last word on an item, which it may shorten or leave out. */
-export type ItemReview = (item: Item, reader: RowReader) => Item | undefined;
+/** Has the last word on an item, which it may shorten or leave out. `slugs` are those of its split feeds. */
+export type ItemReview = (item: Item, reader: RowReader, slugs: readonly string[]) => Item | undefined;
 
 export interface ReadingOptions {
   renderCache?: RenderCache;
@@ -60,7 +61,12 @@ export class ItemReader {
   }
 
   /** `updated` is left out while it is in the future. */
-  read(reader: RowReader, identity: Identity, date: number | undefined): { item?: Item; updated?: number } {
+  read(
+    reader: RowReader,
+    identity: Identity,
+    date: number | undefined,
+    splitFeeds: readonly SplitFeed[],
+  ): { item?: Item; updated?: number } {
     const { review, stored } = this.#options;
     const before = reader.diagnostics.total;
     const updated = readUpdated(reader, date);
@@ -78,7 +84,14 @@ export class ItemReader {
       known,
     );
     if (!read) this.unusable += 1;
-    const item = read && review ? review(read, reader) : read;
+    const item =
+      read && review
+        ? review(
+            read,
+            reader,
+            splitFeeds.map(({ slug }) => slug),
+          )
+        : read;
     if (!item) return {};
     this.#textChecker.check(item, reader);
     if (reader.profile.podcast) this.#episodeChecker.check(item, reader);

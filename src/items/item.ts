@@ -22,6 +22,8 @@ export interface Item {
   enclosure?: Enclosure;
   episode?: Episode;
   elements: Element[];
+  /** Its summary or content is less than its row's, which must then not be published in any other place. */
+  isShortened?: boolean;
   /** Equal for two long items that are written alike, so that their bytes can be reused. */
   key?: string;
   /** Its bytes are in the last build's files, and `summary` and `content` are only placeholders. */

@@ -3,6 +3,7 @@ import type { Split, SplitChannelKey } from '../config/profile/split.ts';
 import { withLocation } from '../errors/user-error.ts';
 import { strictUrl, webUrl } from '../text/url.ts';
 import { displayText } from './columns/cell.ts';
+import type { Item } from './item.ts';
 import type { RowReader } from './row-reader.ts';
 import { fillUrl } from './templates/fill-url.ts';
 import { fillText, parseTemplate, type Template } from './templates/template.ts';
@@ -43,8 +44,10 @@ export class SplitChannelReader {
   }
 
   /** A key whose template gives nothing keeps the profile's value. */
-  read(value: string): SplitChannel {
-    const row = [...this.#reader.row, value];
+  read(value: string, { isShortened }: Item): SplitChannel {
+    const { summary = [], content = [] } = this.#reader.binding.fields;
+    const withheld = isShortened ? [...summary, ...content] : [];
+    const row = [...this.#reader.row.map((cell, at) => (withheld.includes(at) ? null : cell)), value];
     const channel: SplitChannel = {};
     for (const [key, template] of this.#templates) {
       const isUrl = key === 'link' || key === 'image';
@@ -53,13 +56,14 @@ export class SplitChannelReader {
       const url = isUrl ? webUrl(text, this.#reader.profile.channel.link) : undefined;
       const valid = isUrl ? url && strictUrl(url) : key === 'language' ? languageTag(text) : text;
       if (valid !== undefined) channel[key] = valid;
-      else
-        {this.#reader.warn(
+      else {
+        this.#reader.warn(
           'bad-value',
           `split.${key} is not ${isUrl ? 'an http or https URL' : 'a language tag'}, so the profile’s ${key} is used`,
           undefined,
           text,
-        );}
+        );
+      }
     }
     return channel;
   }

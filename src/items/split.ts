@@ -73,8 +73,9 @@ export class Splitter {
     if (
       !profile.listed ||
       !(isPrivateName(name) || /key$/i.test(name) || (values.length > 0 && values.every(isRandom)))
-    )
-      {return [];}
+    ) {
+      return [];
+    }
     const message = `The values of ${name} look like secrets, and the home page lists them. If they are, set "split.private: true".`;
     return [diagnostic('split-secret', message)];
   }
@@ -103,7 +104,7 @@ export class Splitter {
 
   add(splitFeed: SplitFeed, item: Item): void {
     const { buffer, value, slug } = splitFeed;
-    if (buffer.items.length === 0) splitFeed.channel = this.#channels.read(nameOf(value) ?? slug);
+    if (buffer.items.length === 0) splitFeed.channel = this.#channels.read(nameOf(value) ?? slug, item);
     buffer.add(item);
     this.#splitFeeds.set(splitFeed.slug, splitFeed);
     if (this.#splitFeeds.size * this.#reader.profile.formats.length > LIMITS.splitFiles) {

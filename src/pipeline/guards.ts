@@ -36,11 +36,15 @@ export function reviewError({ origins, review }: Profile): UserError {
 }
 
 /** If the site shows no item at all, the fault is the site's or the link's, and not the rows'. */
-export function guardVerdicts({ origins }: Profile, results: Verifier['results'] = []): void {
+export function guardVerdicts({ origins, podcast }: Profile, results: Verifier['results'] = []): void {
   const [first] = results;
-  if (!first || !('reason' in first.verdict) || results.some(({ verdict }) => isShown(verdict))) return;
-  const message = `The site shows no item of this feed. For example, the page ${quote(first.item.link ?? '', 300)} ${first.verdict.reason}.`;
-  throw origins.error('verify', message, likelyCause(first.verdict));
+  // An episode that is shown in part loses its enclosure, and so is left out.
+  if (!first || results.some(({ verdict }) => (podcast ? verdict.kind === 'shown' : isShown(verdict))))
+    return;
+  const refusal: Refusal =
+    'reason' in first.verdict ? first.verdict : { kind: 'hidden', reason: 'lacks the text' };
+  const message = `The site shows no item of this feed. For example, the page ${quote(first.item.link ?? '', 300)} ${refusal.reason}.`;
+  throw origins.error('verify', message, likelyCause(refusal));
 }
 
 function likelyCause({ kind, status, reason }: Refusal): string {
@@ -50,6 +54,9 @@ function likelyCause({ kind, status, reason }: Refusal): string {
   }
   if (status !== undefined || /^(is not on|has no)/.test(reason)) {
     return 'item.link is probably wrong, or link is not the site’s own URL. Compare them with a page in your browser.';
+  }
+  if (reason === 'lacks the text') {
+    return 'If JavaScript draws the site, or its pages do not show this text, set "verify: title" or "verify: status".';
   }
   return 'This may be a maintenance page, a login page or a wrong item.link. If JavaScript draws the site, set "verify: status".';
 }

@@ -6,6 +6,7 @@ import type { ParsedItem, PublishedTexts } from '../formats/feed-model.ts';
 import { FORMATS, parseFeedFile, readFeedSource } from '../formats/formats.ts';
 import { type OwnershipMarker, readMarker } from '../formats/ownership-marker.ts';
 import { defaultPodcastGuid } from '../formats/rss/podcast.ts';
+import type { SplitChannel } from '../items/split-channel.ts';
 import type { Comparison, Document, Store } from '../output/store.ts';
 import type { Run } from './context.ts';
 import type { PlannedFile } from './files.ts';
@@ -16,7 +17,7 @@ import type { FileRenderer } from './render.ts';
 export interface EmptiedFeed {
   format: FormatName;
   slug: string;
-  channel: { title: string };
+  channel: SplitChannel;
   entries: ParsedItem[];
 }
 
@@ -29,8 +30,8 @@ export interface FileComparison {
 }
 
 export interface LiveItems {
-  /** By their ids in the profile's first format. */
-  byId: Map<unknown, PublishedTexts>;
+  /** By the paths of the files in the profile's first format, and then by their ids. */
+  byFile: Map<string, Map<unknown, PublishedTexts>>;
   /** The enclosures' lengths, by their URLs. */
   lengths: Map<string, number>;
 }
@@ -75,22 +76,23 @@ export class LiveFeed {
   async #readItems(): Promise<LiveItems> {
     const { paths, split, formats } = this.#profile;
     const [format = 'rss'] = formats;
-    const sources = new Set<string>();
-    const items: LiveItems = { byId: new Map(), lengths: new Map() };
-    const seen = new Set<string>();
+    const parsed = new Map<string, [id: unknown, texts: PublishedTexts]>();
+    const items: LiveItems = { byFile: new Map(), lengths: new Map() };
     for (const store of this.#stores) {
       const splitFiles = split ? store.pathsIn(paths.stem).filter((path) => path.endsWith(`.${format}`)) : [];
       for (const path of [...fixedPaths(this.#profile).slice(0, 1), ...splitFiles]) {
-        const bytes = seen.has(path) ? undefined : await store.read(path);
+        const bytes = items.byFile.has(path) ? undefined : await store.read(path);
         if (!bytes) continue;
-        seen.add(path);
         const feed = readFeedSource(bytes);
-        for (const source of feed.items.filter((each) => !sources.has(each))) {
+        const entries = feed.items.map((source) => {
+          const known = parsed.get(source);
+          if (known) return known;
           const { item, texts } = FORMATS[feed.format].parseItem(source);
-          sources.add(source);
-          items.byId.set(item.id, texts);
           if (texts.enclosure?.length) items.lengths.set(texts.enclosure.url, texts.enclosure.length);
-        }
+          parsed.set(source, [item.id, texts]);
+          return [item.id, texts] as const;
+        });
+        items.byFile.set(path, new Map(entries));
       }
     }
     return items;
@@ -156,10 +158,18 @@ export class LiveFeed {
     const format = this.#profile.formats.find((name) => ext === `.${name}`);
     const bytes = await store.read(path);
     if (!bytes || !format) return undefined;
-    const { title, entries } = parseFeedFile(bytes);
+    const { title, link, language, entries } = parseFeedFile(bytes);
+    // These came from rows that are gone. A description or an image may have been withdrawn with them.
+    const isOwn = (key: string): boolean =>
+      this.#profile.split?.channel.some(([name]) => name === key) === true;
+    const channel = {
+      title,
+      ...(link && isOwn('link') && { link }),
+      ...(language && isOwn('language') && { language }),
+    };
     if (entries.length > 0) this.#noteModified(store, path);
     // A copy, since a slice of a string would keep the whole file in memory.
-    const feed = structuredClone({ format, slug, channel: { title }, entries });
+    const feed = structuredClone({ format, slug, channel, entries });
     this.#splitFiles.set(path, feed);
     return feed;
   }

@@ -1,4 +1,5 @@
 import type { VerifyMode } from '../config/names.ts';
+import { feedPath } from '../config/profile/feed-paths.ts';
 import type { Profile } from '../config/profile/profile.ts';
 import { type Diagnostic, diagnostic } from '../errors/diagnostic.ts';
 import { messageOf } from '../errors/user-error.ts';
@@ -15,7 +16,7 @@ import { Verifier } from '../verify/verifier.ts';
 import type { Slot } from './concurrency.ts';
 import type { Run } from './context.ts';
 import { idsOf, type PlannedFile } from './files.ts';
-import type { LiveFeed } from './live.ts';
+import type { LiveFeed, LiveItems } from './live.ts';
 import { FileRenderer } from './render.ts';
 import type { FreshRows } from './rows.ts';
 
@@ -41,14 +42,24 @@ export async function collectVerified(
   let collection = await collect(verifier.review);
   while (verifier.hasDue) {
     await slot.whileRequesting(verifier.requestDue());
-    if (verifier.hasUnknown) {
-      const published = (await live.readItems()).byId;
-      verifier.findLive = (item) => published.get(idsOf(profile, profile.formats[0] ?? 'rss', [item])[0]);
-    }
+    if (verifier.hasUnknown) verifier.findLive = liveItemFinder(profile, await live.readItems());
     collection = await collect(verifier.review);
   }
   cache?.verdicts.set(profile.name, verifier.known);
   return { kind: 'fresh', collection, verdicts: verifier.results };
+}
+
+/** An item's own files come first, and for a member only those count: the same guid may have other text elsewhere. */
+function liveItemFinder(profile: Profile, { byFile }: LiveItems): Verifier['findLive'] {
+  const [format = 'rss'] = profile.formats;
+  return (item, slugs) => {
+    const [id] = idsOf(profile, format, [item]);
+    const own = slugs.map((slug) => feedPath(profile.paths, format, slug));
+    const path = [...own, ...(profile.split?.isPrivate ? [] : byFile.keys())].find((each) =>
+      byFile.get(each)?.has(id),
+    );
+    return byFile.get(path ?? '')?.get(id);
+  };
 }
 
 /** For `check --verify`: whether the enclosures, the cover and the feed itself are served as they should be. */

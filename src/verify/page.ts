@@ -1,6 +1,5 @@
 import { decodeHTML } from 'entities/decode';
-import type { VerifyMode } from '../config/names.ts';
-import { findElement } from '../content/html/tree.ts';
+import { findElement, type HtmlNode } from '../content/html/tree.ts';
 import { ignoringErrors } from '../errors/file-error.ts';
 import { UserError } from '../errors/user-error.ts';
 import { type HttpClient, NoResponse, redirectOf } from '../http/client.ts';
@@ -8,15 +7,7 @@ import type { HttpRequest, HttpResponse } from '../http/send.ts';
 import { xmlSafe } from '../text/clean.ts';
 import { decode, decodeAs } from '../text/decode.ts';
 import { decodeLeniently, isOnSite, parseUrl, webUrl } from '../text/url.ts';
-import {
-  compareWithPage,
-  flatText,
-  type TextComparison,
-  type TextRange,
-  visibleNodes,
-  WordIndex,
-  wordsOf,
-} from './words.ts';
+import { flatText, visibleNodes, WordIndex } from './words.ts';
 export const PAGE_REQUEST: HttpRequest = {
   headers: { Accept: 'text/html, application/xhtml+xml, */*;q=0.5' },
   timeoutMs: 15_000,
@@ -33,9 +24,6 @@ export interface Refusal {
   status?: number;
 }
 
-export type Verdict =
-  { kind: 'shown' } | { kind: 'partial'; missing: Record<'summary' | 'content', TextRange[]> } | Refusal;
-
 /** What an anonymous visitor gets at a link. */
 export interface Page {
   kind: 'page';
@@ -46,16 +34,12 @@ export interface Page {
   isElsewhere: boolean;
   /** It looks like a login page or the home page, to which the link was redirected. */
   isFallback: boolean;
+  /** What a visitor sees in the window, without its title. */
+  nodes: HtmlNode[];
+  /** With the window's title. */
   text: WordIndex;
   /** The window's title has the level 0. */
   headings: { level: number; text: string }[];
-}
-
-/** What is compared with a page. `titles` are the forms in which the page may show the title. */
-export interface Claims {
-  titles: string[];
-  summary?: string;
-  content?: string;
 }
 
 /** Requests a link, if it is on `site`, and follows only the redirects that stay there. */
@@ -78,9 +62,9 @@ export async function requestPage(
 }
 
 /** A long post may be split over pages, at its URL with `/2/` or `?page=2`. Returns the page with their text too. */
-export async function withLaterPages(first: Page, site: string, http: HttpClient): Promise<Page> {
+export async function withLaterPages(first: Page, site: string, http: HttpClient): Promise<Page | Refusal> {
   const start = first.url.href.replace(/\/?(#.*)?$/s, '');
-  let [page, { text }] = [first, first.text];
+  let [page, { text }, source] = [first, first.text, first.source];
   for (let number = 2; number <= MAX_PARTS; number++) {
     const ending = new RegExp(`^/?(page/|[?&]\\w+=)?${number}/?$`);
     const next = Array.from(page.source.matchAll(/href=["']([^"']+)/g), ([, href = '']) =>
@@ -90,10 +74,11 @@ export async function withLaterPages(first: Page, site: string, http: HttpClient
         url?.startsWith(start) && /^\D/.test(url.slice(start.length)) && ending.test(url.slice(start.length)),
     );
     const later = next === undefined ? undefined : await requestPage(next, site, http);
+    if (later?.kind === 'unknown') return { ...later, reason: `has a later page that ${later.reason}` };
     if (later?.kind !== 'page') break;
-    [page, text] = [later, `${text}\r${later.text.text}`];
+    [page, text, source] = [later, `${text}\r${later.text.text}`, source + later.source];
   }
-  return page === first ? first : { ...first, text: new WordIndex(text) };
+  return page === first ? first : { ...first, source, text: new WordIndex(text) };
 }
 
 function readPage(link: URL, response: HttpResponse): Page | Refusal {
@@ -107,7 +92,7 @@ function readPage(link: URL, response: HttpResponse): Page | Refusal {
   const mediaType = headers['content-type']?.split(';')[0]?.trim().toLowerCase() ?? 'text/html';
   const source = !/^(audio|video|image)\//.test(mediaType) ? decodePage(body, headers['content-type']) : '';
   const nodes = mediaType.includes('html')
-    ? visibleNodes(xmlSafe(source))
+    ? visibleNodes(asDrawn(xmlSafe(source)))
     : mediaType === 'text/plain'
       ? [source]
       : [];
@@ -129,9 +114,15 @@ function readPage(link: URL, response: HttpResponse): Page | Refusal {
     source,
     isElsewhere,
     isFallback: isElsewhere && (pathOf(url) === '' || asksToSignIn),
+    nodes,
     text: new WordIndex(`${title}\r${flatText(nodes)}`),
     headings,
   };
+}
+
+/** A feed drops these, but a visitor reads them: a button's label, and what React streams and then moves into place. */
+function asDrawn(html: string): string {
+  return html.replace(/<(\/?)button\b/gi, '<$1span').replace(/<div hidden(="")? id="S:/g, '<div id="S:');
 }
 
 function decodePage(bytes: Buffer, contentType = ''): string {
@@ -143,33 +134,4 @@ function decodePage(bytes: Buffer, contentType = ''): string {
   const { text, guessed } = decode(bytes);
   // Bytes that are valid UTF-8 are UTF-8, whatever a server's default says. Only ISO-2022 looks like it by chance.
   return guessed || /2022/.test(charset) ? (ignoringErrors(() => decodeAs(charset, bytes)) ?? text) : text;
-}
-
-/** How much of an item a page shows. */
-export function judge(page: Page, { titles, summary = '', content = '' }: Claims, mode: VerifyMode): Verdict {
-  const lacks = (what: string): Refusal => {
-    if (page.isElsewhere) {
-      return { kind: 'hidden', reason: `redirects to ${page.url.pathname}, which lacks the ${what}` };
-    }
-    return {
-      kind: 'hidden',
-      reason: page.mediaType.includes('html') ? `lacks the ${what}` : `is ${page.mediaType}`,
-    };
-  };
-  const forms = mode === 'status' ? [] : titles.map(wordsOf).filter((words) => words.length > 0);
-  if (forms.length > 0 && !forms.some((words) => page.text.has(words))) return lacks('title');
-  // A short title, such as "Help", may be in any page's menu.
-  const headings = new WordIndex(page.headings.map(({ text }) => text).join('\r'));
-  const hasHeading = forms.some((words) => headings.has(words));
-  const isChecked = mode === 'text' || (mode === 'title' && forms.length === 0);
-  const compare = (html: string): TextComparison => compareWithPage(isChecked ? html : '', page.text);
-  const [inSummary, inContent] = [compare(summary), compare(content)];
-  if (!hasHeading && inSummary.shown + inContent.shown === 0) {
-    if (inSummary.words + inContent.words > 0) return lacks('text');
-    if (page.isFallback) return lacks('item');
-  }
-  const missing = { summary: inSummary.missing, content: inContent.missing };
-  return missing.summary.length + missing.content.length === 0
-    ? { kind: 'shown' }
-    : { kind: 'partial', missing };
 }

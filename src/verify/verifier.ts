@@ -8,17 +8,11 @@ import type { PublishedTexts } from '../formats/feed-model.ts';
 import type { HttpClient } from '../http/client.ts';
 import { cellText, displayText } from '../items/columns/cell.ts';
 import { readEpisode } from '../items/episode.ts';
+import type { ItemReview } from '../items/item-reader.ts';
 import type { Item } from '../items/item.ts';
 import type { RowReader } from '../items/row-reader.ts';
-import {
-  type Claims,
-  judge,
-  type Page,
-  type Refusal,
-  requestPage,
-  type Verdict,
-  withLaterPages,
-} from './page.ts';
+import { type Page, type Refusal, requestPage, withLaterPages } from './page.ts';
+import { type Claims, judge, type Verdict } from './verdict.ts';
 import { withoutRanges } from './words.ts';
 
 const HOUR_MS = 3_600_000;
@@ -45,8 +39,8 @@ interface Candidate {
  * `review` admits an item whose page is due, and after `requestDue` the rows are collected again.
  */
 export class Verifier {
-  /** The items of the live feed, by guid. */
-  findLive: (item: Item) => PublishedTexts | undefined = () => undefined;
+  /** The item as the live feed has it. `slugs` are those of its split feeds. */
+  findLive: (item: Item, slugs: readonly string[]) => PublishedTexts | undefined = () => undefined;
   readonly #mode: VerifyMode;
   readonly #site: string;
   readonly #http: HttpClient;
@@ -87,8 +81,13 @@ export class Verifier {
   }
 
   /** The item as it may be published, if at all. */
-  readonly review = (item: Item, reader: RowReader): Item | undefined => {
-    const claims = { titles: titlesOf(item, reader), summary: item.summary, content: item.content };
+  readonly review: ItemReview = (item, reader, slugs) => {
+    const claims = {
+      title: item.title,
+      titleValues: titleValuesOf(reader),
+      summary: item.summary,
+      content: item.content,
+    };
     const inputs = [this.#mode, this.#site, item.link, claims, reader.row.map(cellText)];
     const key = createHash('sha256').update(JSON.stringify(inputs)).digest('base64url').slice(0, 22);
     this.#candidates.set(key, { key, item, claims });
@@ -98,7 +97,8 @@ export class Verifier {
       reader.warn(code, message, undefined, item.link);
     };
     if (verdict.kind === 'partial') {
-      warn('partly-public', 'The page lacks part of the text, so that part and any enclosure were left out');
+      const leftOut = item.episode ? 'the episode was' : 'that part and any enclosure were';
+      warn('partly-public', `The page lacks part of the text, so ${leftOut} left out`);
       const cut = (field: 'summary' | 'content'): string | undefined => {
         const [html, ranges] = [item[field], verdict.missing[field]];
         return html && ranges.length > 0 ? withoutRanges(html, ranges, item.link ?? '') : html;
@@ -109,7 +109,7 @@ export class Verifier {
       warn('not-public', `Left out: the page ${verdict.reason}`);
       return undefined;
     }
-    const live = this.findLive(item);
+    const live = this.findLive(item, slugs);
     warn('unverified', `${live ? 'Kept as it is live' : 'Not yet published'}: the page ${verdict.reason}`);
     // The row may have more text than its page showed, so only the live text is safe.
     return live && withTexts(item, asPublished(item, live), reader);
@@ -150,12 +150,12 @@ export class Verifier {
         Date.now() - this.#started > REQUEST_BUDGET_MS
           ? { kind: 'unknown', reason: 'was not requested, since this run’s five minutes were over' }
           : await requestPage(link, this.#site, this.#http);
-      let whole: Page | undefined;
+      let whole: Page | Refusal | undefined;
       for (const { key, claims } of onPage) {
         let verdict = page.kind === 'page' ? judge(page, claims, this.#mode) : page;
         if (verdict.kind === 'partial' && page.kind === 'page') {
           whole ??= await withLaterPages(page, this.#site, this.#http);
-          verdict = judge(whole, claims, this.#mode);
+          verdict = whole.kind === 'page' ? judge(whole, claims, this.#mode) : whole;
         }
         const [earlier, now] = [this.#known[key], Date.now()];
         const since = earlier?.verdict.kind === verdict.kind ? earlier.since : now;
@@ -182,13 +182,10 @@ export function isShown({ kind }: Verdict): boolean {
   return kind === 'shown' || kind === 'partial';
 }
 
-/** A page shows a title's tags as formatting, and knows nothing of the words that a template adds. */
-function titlesOf({ title }: Item, { binding, row }: RowReader): string[] {
-  if (title === undefined) return [];
-  const template = binding.fields.title ?? [];
-  const values = template.flatMap((part) => (typeof part === 'number' ? (displayText(row[part]) ?? []) : []));
-  const longest = values.sort((a, b) => b.length - a.length).slice(0, 1);
-  return [...new Set([title, ...longest].flatMap((form) => [form, plainTextOf(form)]))];
+function titleValuesOf({ binding, row }: RowReader): string[] {
+  return (binding.fields.title ?? []).flatMap((part) =>
+    typeof part === 'number' ? (displayText(row[part]) ?? []) : [],
+  );
 }
 
 function asPublished(item: Item, live: PublishedTexts): PublishedTexts {
@@ -219,5 +216,6 @@ function withTexts(item: Item, texts: PublishedTexts, reader: RowReader): Item |
     enclosure,
     episode,
     elements,
+    isShortened: !isSame,
   };
 }

@@ -18,7 +18,9 @@ const WORD = new RegExp(
   'gu',
 );
 const IGNORED_CHARACTERS = new RegExp(IGNORED, 'gu');
-const URL_LIKE = /(?:https?:\/\/|www\.|(?<=^|[\s\0("“'‘=])\/(?=\w))[!-~]*/g;
+/** A site may show these in another form: URLs, e-mail addresses, TeX formulas, and signs such as (c). */
+const REWRITTEN =
+  /(?:https?:\/\/|www\.|(?<=^|[\s\0("“'‘=])\/(?=\w))[!-~]*|(?<![\w.+-])[\w.+-]{1,64}@[\w-]+\.[\w.-]+|\$[^$\\\r]{0,80}\\[a-z][^$\r]{0,300}\$|\((?:c|r|tm)\)/gi;
 /** Their text is not read on the page, or is drawn in another form there. */
 const NOT_COMPARED = wordSet('rp rt audio video math');
 
@@ -54,11 +56,20 @@ export function flatText(nodes: readonly HtmlNode[]): string {
 }
 
 function findWords(text: string): Word[] {
-  return Array.from(text.replace(URL_LIKE, (url) => ' '.repeat(url.length)).matchAll(WORD), (match) => ({
-    text: match[0].replace(IGNORED_CHARACTERS, '').replaceAll('×', 'x').normalize('NFKC').toLowerCase(),
+  return Array.from(text.replace(REWRITTEN, (found) => ' '.repeat(found.length)).matchAll(WORD), (match) => ({
+    text: fold(match[0]),
     start: match.index,
     end: match.index + match[0].length,
   }));
+}
+
+/** Upper case turns ß into SS and drops Greek accents, so both sides go through it. */
+function fold(word: string): string {
+  const plain = word.replace(IGNORED_CHARACTERS, '').replaceAll('×', 'x').normalize('NFKD');
+  return plain
+    .replace(/[\u0300-\u036f]/g, '')
+    .toUpperCase()
+    .toLowerCase();
 }
 
 export function wordsOf(text: string): string[] {
@@ -96,7 +107,7 @@ export interface TextComparison {
 }
 
 /** Finds the parts of `html` that a page lacks. A word is shown if it is on the page with two of its neighbors. */
-export function compareWithPage(html: string, page: WordIndex): TextComparison {
+export function compareWithPage(html: string, page: WordIndex, source?: string): TextComparison {
   const text = flatText(visibleNodes(html));
   const words = findWords(text);
   const isOnPage = (start: number, end: number): boolean =>
@@ -123,15 +134,26 @@ export function compareWithPage(html: string, page: WordIndex): TextComparison {
   for (const [start, end] of runsOf(kept, true)) {
     if (start > 0 && end < words.length && end - start < MIN_GAP) kept.fill(false, start, end);
   }
-  return {
-    words: words.length,
-    shown: kept.filter(Boolean).length,
-    // A range takes in the images and players around it, which may belong to the missing text.
-    missing: runsOf(kept, false).map(([start, end]) => [
-      endOfWord(text, words[start - 1]),
-      end < words.length ? startOfWord(text, words[end]) : text.length,
-    ]),
-  };
+  // A range takes in the images and players around it, which may belong to the missing text.
+  const missing = runsOf(kept, false).map(([start, end]): TextRange => [
+    endOfWord(text, words[start - 1]),
+    end < words.length ? startOfWord(text, words[end]) : text.length,
+  ]);
+  if (source !== undefined && kept.at(-1) !== false)
+    missing.push(...missingUrls(text, words.at(-1)?.end ?? 0, source));
+  return { words: words.length, shown: kept.filter(Boolean).length, missing };
+}
+
+/** A paywall may hide nothing but a last URL. A page that embeds one still has its id somewhere in its source. */
+function missingUrls(text: string, start: number, source: string): TextRange[] {
+  for (const { 0: url, 1: path = '', index } of text.slice(start).matchAll(/https?:\/\/[\w.:-]+([!-~]*)/g)) {
+    const [id = ''] = (path.match(/[a-z\d]{4,}/gi) ?? url.match(/[a-z\d]+/gi) ?? []).sort(
+      (a, b) => b.length - a.length,
+    );
+    if (!source.includes(id))
+      return [[text.slice(0, start + index).replace(/[\0\r]{1,9}$/, '').length, text.length]];
+  }
+  return [];
 }
 
 /** After the punctuation that follows it. */

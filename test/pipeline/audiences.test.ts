@@ -121,8 +121,9 @@ test('length: auto asks once for each file, and again after a failure', async ()
   let isDown = true;
   const { url, requests } = await startWebServer(({ url: path, method }) => {
     if (path === '/1.mp3') return [302, '', { location: '/signed' }];
-    if (path === '/signed')
-      {return method === 'HEAD' ? 403 : [206, 'x', { 'content-range': 'bytes 0-0/1234' }];}
+    if (path === '/signed') {
+      return method === 'HEAD' ? 403 : [206, 'x', { 'content-range': 'bytes 0-0/1234' }];
+    }
     return isDown ? 503 : [200, '', { 'content-length': 99 }];
   });
   const project = Project.withNews({ item: { enclosure: { url: `${url}{id}.mp3`, length: 'auto' } } });
@@ -172,4 +173,19 @@ test('an element adds to the image, and repeats for an array', async () => {
     [],
   ]);
   expect(items.map((item) => item.all('dc:contributor').map(({ text }) => text))).toEqual([['A', 'B'], []]);
+});
+
+test('a split feed that has lost its rows keeps its language and link', async () => {
+  const split = { by: 'lang', language: '{value}', link: '/{value}/' };
+  const project = Project.withNews({
+    query: "select *, 'de' as lang from posts",
+    split,
+    formats: ['rss', 'atom', 'json'],
+  });
+  await project.build();
+  await project.sql('delete from posts').build();
+  for (const format of ['rss', 'atom', 'json']) {
+    expect(project.read(`out/news/de.${format}`)).toMatch(/[>"]de[<"]/);
+    expect(project.read(`out/news/de.${format}`)).toContain('https://example.org/de/');
+  }
 });

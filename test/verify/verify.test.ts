@@ -208,3 +208,112 @@ test('check --verify prints each verdict, and tests the enclosures and the serve
   expect(stdout).toMatch(/shown +\S+\/p\/1\n +hidden +\S+\/p\/2 answered 404/);
   expect(stderr).toMatch(/has 3 bytes[^]*without byte ranges[^]*served as text\/html[^]*is not current/);
 });
+
+test.each([
+  ['only a link in its menu', 'Help', page('Not found', '<a href="/help">Help</a>')],
+  ['part of the heading of another page', 'Budget', redirect('/budget-2023')],
+])('verify: title does not accept a title that is %s', async (_, title, answer) => {
+  const { site, project } = await blog(2, { verify: 'title' });
+  site.pages.set('/p/2', answer).set('/budget-2023', page('Budget 2023'));
+  await project.sql(`update posts set title = '${title}' where id = 2`).build();
+  expect(project.items('news.rss')).toEqual(['Post 1']);
+});
+
+test.each([true, 'title'])(
+  'with verify: %s, the show’s name in a title does not make a login page show it',
+  async (verify) => {
+    const query = "select *, 'The Weekly Allotment Show' as show from posts";
+    const { site, project } = await blog(2, {
+      verify,
+      query,
+      item: { link: '/p/{id}', title: '{show}: {title}' },
+    });
+    site.pages.set('/p/2', page('Log in | The Weekly Allotment Show'));
+    await project.build();
+    expect(project.items('news.rss')).toEqual(['The Weekly Allotment Show: Post 1']);
+  },
+);
+
+test('during an outage, each member keeps their own live item', async () => {
+  const [ann, bob] = ['a'.repeat(16), 'b'.repeat(16)];
+  const { site, project } = await blog(2, {
+    verify: 'title',
+    query: `select id, title, tag, '<a href="/leave/' || token || '">Leave</a>' as content, token
+      from posts, (select '${ann}' as token union select '${bob}')`,
+    split: { by: 'token', private: true },
+  });
+  await project.build();
+  const before = [ann, bob].map((token) => project.read(`out/news/${token}.rss`));
+  site.pages.set('/p/1', 503);
+  expect(codesOf(await project.build(['build', '--no-cache']))).toEqual(['unverified']);
+  expect([ann, bob].map((token) => project.read(`out/news/${token}.rss`))).toEqual(before);
+});
+
+test('a last URL behind a paywall is cut, and one that the page embeds is not', async () => {
+  const { site, project, published } = await blog(2);
+  project.sql(
+    `update posts set content = content || '<p>https://video.example/v?key=' || iif(id = 1, 'PUBLIC', 'SECRET') || '</p>'`,
+  );
+  site.pages.set('/p/1', page('Post 1', `${textOf(1)}<iframe src="https://player.example/PUBLIC"></iframe>`));
+  expect(codesOf(await project.build())).toEqual(['partly-public']);
+  expect(new Set(published().match(/key=\w+/g))).toEqual(new Set(['key=PUBLIC']));
+});
+
+test('text that was cut does not become a split feed’s description', async () => {
+  const { project, published } = await blog(1, { split: { by: 'tag', description: '{content}' } });
+  await project.sql("update posts set content = content || '<p>SECRET recipe</p>'").build();
+  expect(published()).not.toContain('SECRET');
+});
+
+test.each([
+  ['JavaScript draws the site', [200, '<title>Post 1</title><div id="root"></div>', HTML], {}],
+  [
+    'no episode’s notes are shown',
+    page('Post 1'),
+    { language: 'en', podcast: { image: '/c.jpg', category: 'Leisure', explicit: false } },
+  ],
+])('the live feed stays if %s', async (_, answer, keys) => {
+  const { site, project } = await blog(1, keys);
+  await project.settings({ baseUrl: site.url }).sql("update posts set enclosure = '/1.mp3'").build();
+  const before = project.read('out/news.rss');
+  site.pages.set('/p/1', answer);
+  const { status, stderr } = await project.run(['build', '--no-cache']);
+  expect({ status, stderr }).toEqual({ status: 1, stderr: expect.stringContaining('verify: title') });
+  expect(project.read('out/news.rss')).toBe(before);
+});
+
+test('an outage of a post’s second page does not cut the live item', async () => {
+  const { site, project, published } = await blog(2);
+  site.pages
+    .set('/p/2', page('Post 2', `${textOf(2)}<a href="/p/2/2/">2</a>`))
+    .set('/p/2/2/', page('Post 2', '<p>The very end</p>'));
+  await project.sql("update posts set content = content || '<p>The very end</p>' where id = 2").build();
+  site.pages.set('/p/2/2/', 503);
+  expect(codesOf(await project.build(['build', '--no-cache']))).toEqual(['unverified']);
+  expect(published()).toContain('The very end');
+});
+
+test.each([
+  ['in upper case', 'Straße ılık', '<p>Text</p>', page('STRASSE ILIK', 'Text')],
+  ['with a sign', 'Plot (c) 2024', '<p>Text</p>', page('Plot © 2024', 'Text')],
+  ['on a button', 'Why?', '<p>Text</p>', page('<button>Why?</button>', 'Text')],
+  [
+    'as React streams it',
+    'Leeks',
+    textOf(1),
+    page('', `<div hidden id="S:0"><h1>Leeks</h1>${textOf(1)}</div>`),
+  ],
+  [
+    'with a protected address',
+    'Leeks',
+    '<p>Write to ann@example.org</p>',
+    page('Leeks', 'Write to <a>[email protected]</a>'),
+  ],
+  ['with MathML', 'Sums', '<p>So $\\alpha + \\beta$</p>', page('Sums', 'So <math><mi>α</mi></math>')],
+])('an item that the page shows %s is published whole', async (_, title, content, answer) => {
+  const { site, project } = await blog(1);
+  site.pages.set('/p/1', answer);
+  expect(
+    codesOf(await project.sql(`update posts set title = '${title}', content = '${content}'`).build()),
+  ).toEqual([]);
+});

@@ -1,5 +1,5 @@
 import { count } from '../../../text/numbers.ts';
-import type { Verdict } from '../../../verify/page.ts';
+import type { Verdict } from '../../../verify/verdict.ts';
 import { MAX_STATES, type Value } from '../schema/table.ts';
 import type { Factor, Filter } from '../visibility/finding.ts';
 

@@ -1,9 +1,9 @@
-import { plainTextOf } from '../../../content/html/sanitize.ts';
 import type { Column } from '../../../database/catalog.ts';
 import { fillUrl } from '../../../items/templates/fill-url.ts';
 import type { Template } from '../../../items/templates/template.ts';
 import { decodeLeniently, webUrl } from '../../../text/url.ts';
-import { judge, type Page, type Verdict } from '../../../verify/page.ts';
+import type { Page } from '../../../verify/page.ts';
+import { judge, type Verdict } from '../../../verify/verdict.ts';
 import { isShown } from '../../../verify/verifier.ts';
 import { asNumber, type Value } from '../schema/table.ts';
 import type { Visibility } from '../visibility/analyze.ts';
@@ -105,9 +105,7 @@ export class Sample {
 
   async verdictOn(template: Template, row: SampledRow): Promise<Verdict> {
     const page = await this.#site.get(this.linkOf(template, row));
-    return page.kind === 'page'
-      ? judge(page, { titles: [row.title, plainTextOf(row.title)] }, 'title')
-      : page;
+    return page.kind === 'page' ? judge(page, { title: row.title }, 'title') : page;
   }
 
   /** The template that gives these pages' URLs. One page could fit by chance, so it is tried on other rows too. */
