@@ -44,7 +44,7 @@ export interface SqlFunctions {
   /** An aggregate that gives a sorted array, so that a comma inside a value is kept. */
   array(value: string, order?: string): string;
   descending(value: string): string;
-  substring(text: string, start: number, length: number): string;
+  substring(text: string, start: number | string, length: number): string;
   integer(text: string): string;
   /** Unix seconds as ISO text, in UTC. */
   fromUnix(seconds: string): string;

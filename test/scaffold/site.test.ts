@@ -130,3 +130,57 @@ test.each([
     review: expect.arrayContaining([expect.stringMatching(reason)]),
   });
 });
+
+/** A blog of 30 posts in SQLite. `pathOf` gives a post's page, if it has one, and the home page lists those that `isListed` accepts. */
+async function learnBlog({ columns = '', values = () => '', pathOf, isListed = () => true }) {
+  const ids = Array.from({ length: 30 }, (_, at) => at + 1);
+  const links = ids
+    .filter((id) => pathOf(id) && isListed(id))
+    .map((id) => `<a href="${pathOf(id)}">More</a>`);
+  const pages = new Map(ids.map((id) => [pathOf(id), html(`Bed ${id}a`, '')]));
+  const site = await startWebServer(({ url }) =>
+    url === '/' ? html('Start', links.join('')) : (pages.get(url) ?? 404),
+  );
+  const project = new Project()
+    .sql(`create table forums (id integer primary key); insert into forums values (0), (1), (2);
+    create table posts (id integer primary key, title text, slug text, created_at ${columns});
+    insert into posts values ${ids.map((id) => `(${id}, 'Bed ${id}a', 'bed-${id}a', ${Date.UTC(2024, id, 5)} ${values(id)})`)}`);
+  await project.run(['init', '--database', 'sqlite:site.db', '--site', site.url]);
+  return parse(project.read('profiles/posts.yaml'));
+}
+
+test('a stored slug beats one made from the title, and a month’s name and a short year are no constants', async () => {
+  const dateOf = (id) => new Date(Date.UTC(2024, id, 5)).toUTCString().toLowerCase().split(' ');
+  const { item } = await learnBlog({
+    pathOf: (id) => `/${dateOf(id)[3].slice(2)}/${dateOf(id)[2]}/bed-${id}a`,
+  });
+  expect(item.link).toBe('/{url_year}/{url_month}/{slug}');
+});
+
+test('a private forum is learned from the reference to it', async () => {
+  const forums = { columns: ', forum_id integer not null', values: (id) => `, ${id % 3}` };
+  const { query } = await learnBlog({ ...forums, pathOf: (id) => (id % 3 === 2 ? undefined : `/p/${id}`) });
+  expect(query).toMatch(/not "?forum_id"? = 2/);
+});
+
+test('drafts that have pages stay out if the site does not list them', async () => {
+  const drafts = { columns: ', is_draft integer', values: (id) => `, ${Number(id % 4 === 0)}` };
+  const { query } = await learnBlog({
+    ...drafts,
+    pathOf: (id) => `/p/${id}`,
+    isListed: (id) => id % 4 !== 0,
+  });
+  expect(query).toContain('is_draft');
+});
+
+test('rows at a second form of URL are not taken for private', async () => {
+  const kinds = { columns: ', kind text', values: (id) => `, '${id % 3 ? 'article' : 'video'}'` };
+  const { query, review } = await learnBlog({
+    ...kinds,
+    pathOf: (id) => `/${id % 3 ? 'blog' : 'watch'}/${id}`,
+  });
+  expect({ query, review }).toEqual({
+    query: expect.not.stringContaining('kind'),
+    review: [expect.stringContaining('/watch/')],
+  });
+});

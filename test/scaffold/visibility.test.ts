@@ -51,6 +51,18 @@ const ASKED = [
     /entries.statut: prepa/,
     withColumn('statut varchar(9)', "'publie'", "'prepa'"),
   ],
+  ['a flag that is named after text', /entries.private_link: /, withColumn('private_link integer', 0, 1)],
+  [
+    'a role',
+    /entries.role_id: /,
+    `create table roles (id integer, name text); ${withColumn('role_id integer', 1, 2)}`,
+  ],
+  [
+    'the permissions of a parent',
+    /forum_permissions refers to its row in forums/,
+    `create table forums (id integer); create table forum_permissions (forum_id integer);
+     insert into forums values (1), (2); insert into forum_permissions values (2); ${withColumn('forum_id integer', 1, 2)}`,
+  ],
   ['a state with one value so far', /entries.status: 1 \(2 rows\)/, withColumn('status integer', 1, 1)],
   [
     'a date that some rows lack',

@@ -3,7 +3,7 @@ import { webUrl } from '../../../text/url.ts';
 import { guidTemplate, newestFirst, selectColumn } from '../draft.ts';
 import type { Table } from '../schema/table.ts';
 import { askAboutFactors } from '../visibility/analyze.ts';
-import { attachedFactors } from '../visibility/factors.ts';
+import { attachedFactors } from '../visibility/attached-factors.ts';
 import type { Question } from '../visibility/finding.ts';
 import type { Application } from './applications.ts';
 import {

@@ -86,6 +86,13 @@ export function joinCondition({ from, column, to, key, scope }: Relation): strin
   return [`${from.qualify(column)} = ${to.qualify(key)}`, ...scope].join(' and ');
 }
 
+/** The condition that a row refers to nothing, or to a row that meets `condition`. */
+export function refersTo(condition: string, relation: Relation): string {
+  const { from, column, to } = relation;
+  const isEmpty = column.type === 'number' ? `coalesce(${from.quote(column)}, 0) = 0` : from.isBlank(column);
+  return `(${isEmpty} or exists (select 1 from ${to.sql} where ${joinCondition(relation)} and ${condition}))`;
+}
+
 /** The value of an expression in the one row that `relation` joins, which is in `table`. */
 export function lookUp(relation: Relation, table: Table, expression: string): string {
   const query = `select ${expression} from ${table.sql} where ${joinCondition(relation)}`;

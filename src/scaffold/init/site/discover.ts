@@ -3,7 +3,7 @@ import { Parser } from 'htmlparser2';
 import { detectFormat, type ParsedFeed, parseFeedFile } from '../../../formats/formats.ts';
 import type { HttpClient } from '../../../http/client.ts';
 import { cleanText } from '../../../text/clean.ts';
-import { isOnSite, webUrl } from '../../../text/url.ts';
+import { decodeLeniently, isOnSite, webUrl } from '../../../text/url.ts';
 import { type Page, type Refusal, requestPage } from '../../../verify/page.ts';
 
 /** Politeness: learning a site takes about this many requests at most. */
@@ -49,6 +49,8 @@ export class SiteVisitor {
 export interface Survey {
   feed?: ParsedFeed;
   pages: Page[];
+  /** The URLs that its feed, sitemap and home page list. */
+  listed: Set<string>;
 }
 
 /** Starts from a home page, a sitemap, a feed or an item's page. */
@@ -62,7 +64,8 @@ export async function surveySite(site: SiteVisitor): Promise<Survey> {
   for (const url of own.flatMap((page) => readHtml(page).feeds).slice(0, 2)) {
     feed ??= asFeed(await site.page(url));
   }
-  const fromFeed = feed?.entries.flatMap(({ link }) => webUrl(link ?? '', site.url) ?? []) ?? [];
+  const fromFeed =
+    feed?.entries.flatMap(({ link }) => webUrl(withoutTracking(link ?? ''), site.url) ?? []) ?? [];
   const listed = fromFeed.length >= 5 ? [] : await readSitemaps(site, start);
 
   const pages = isHtml ? [start] : [];
@@ -82,7 +85,15 @@ export async function surveySite(site: SiteVisitor): Promise<Survey> {
     pages.push(...found.filter(({ isFallback }) => !isFallback));
     queue = varied([...urls, ...found.flatMap(linksOf)].filter((url) => !seen.has(url)));
   }
-  return { feed, pages };
+  return {
+    feed,
+    pages,
+    listed: new Set([...fromFeed, ...listed, ...own.flatMap(linksOf)].map(decodeLeniently)),
+  };
+}
+
+export function withoutTracking(url: string): string {
+  return url.replace(/[?&]utm_.*/, '');
 }
 
 function asFeed(page: Page | undefined): ParsedFeed | undefined {

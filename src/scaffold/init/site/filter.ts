@@ -45,10 +45,15 @@ export async function learnFilters(
 
   for (;;) {
     const shown = inScope.filter(({ verdict }) => verdict === 'shown');
-    const kept = [...guessed.entries()].filter(([at]) => shown.every(({ passes }) => passes[at]));
+    const isRefuted = (at: number): boolean => shown.some(({ passes }) => !passes[at]);
+    const kept = [...guessed.entries()].filter(
+      ([at, { isUnlisted }]) => isUnlisted === true || !isRefuted(at),
+    );
     let left = inScope.filter(({ passes }) => kept.every(([at]) => passes[at]));
-    const evidence = kept.map(([at, { condition }]) =>
-      describeEvidence(condition, inScope, ({ passes }) => passes[at] === true),
+    const evidence = kept.map(
+      ([at, { condition }]) =>
+        describeEvidence(condition, inScope, ({ passes }) => passes[at] === true) +
+        (isRefuted(at) ? ', but the site does not list those' : ''),
     );
     const filters = kept.map(([, filter]) => filter);
     const doubts: Probe[] = [];
@@ -76,6 +81,12 @@ export async function learnFilters(
     }
     // A value may have been seen only in rows that are left out anyway.
     doubts.push(...covering(left, featuresOf));
+    // A hidden row that no rule explains may have a value that has been seen too seldom.
+    const unexplained = doubts.length > 0 ? undefined : left.find(({ verdict }) => verdict === 'hidden');
+    for (const [at] of unexplained ? factors : []) {
+      const alike = left.filter(({ values }) => values[at] === unexplained?.values[at]);
+      if (!alike.some(({ verdict }) => verdict === 'shown')) doubts.push(...stillToRequest(alike));
+    }
     if (doubts.length > 0) await request(doubts);
     else {
       const dropped = guessed.filter((filter) => !filters.includes(filter));
@@ -91,6 +102,22 @@ export async function learnFilters(
       return { filters, evidence };
     }
   }
+}
+
+/** Whether a list of the newest rows has nearly all that meet the filter, and none of the others. */
+export function isLeftOutOfList(
+  probes: readonly Probe[],
+  at: number,
+  isListed: (at: number) => boolean,
+): boolean {
+  const covered = probes.slice(0, probes.findLastIndex((_, row) => isListed(row)) + 1);
+  const listed = (keep: (probe: Probe) => boolean): boolean[] =>
+    covered.flatMap((probe, row) => (keep(probe) ? [isListed(row)] : []));
+  const [removed, kept] = [
+    listed(({ passes }) => !passes[at]),
+    listed(({ passes }) => !passes.includes(false)),
+  ];
+  return removed.length > 0 && !removed.includes(true) && kept.filter(Boolean).length >= kept.length * 0.8;
 }
 
 /** A value may only have been unlucky, so more of its rows are requested before it is left out. */

@@ -3,16 +3,17 @@ import { parseFeedDate } from '../../../formats/time.ts';
 import type { Template } from '../../../items/templates/template.ts';
 import { cleanText } from '../../../text/clean.ts';
 import { count } from '../../../text/numbers.ts';
-import { isOnSite } from '../../../text/url.ts';
+import { decodeLeniently, isOnSite } from '../../../text/url.ts';
 import { APPLICATIONS, draftTable } from '../apps/applications.ts';
 import type { Draft } from '../draft.ts';
 import { guessColumns, type Guesses } from '../guess-columns.ts';
 import { SAMPLE_ROWS, type Table } from '../schema/table.ts';
 import { analyzeVisibility } from '../visibility/analyze.ts';
-import { looksLikeTime } from '../visibility/factors.ts';
+import { looksLikeTime } from '../visibility/column-factors.ts';
 import { isFilter } from '../visibility/finding.ts';
 import { readHtml, type SiteVisitor, type Survey, surveySite } from './discover.ts';
-import { learnFilters, type Probe, spread } from './filter.ts';
+import { isLeftOutOfList, learnFilters, type Probe, spread } from './filter.ts';
+import { learnGuids } from './guids.ts';
 import { matchTables, matchTexts, type TextExample, type TextSource, type TitleMatch } from './match.ts';
 import { Sample, type SampledRow, type Sighting } from './sample.ts';
 import { withTemplate } from './template.ts';
@@ -72,6 +73,7 @@ async function learnTable(
   if (!link) return undefined;
 
   const fitting = sightings.filter(({ sampled, text }) => sample.hasLink(link, sampled, text));
+  const elsewhere = await sample.shownElsewhere(link, sightings);
   const probes: (Probe & { row: SampledRow })[] = sample.rows
     // A row with a future date is held, whatever else it has.
     .filter(({ date }) => (parseFeedDate(date) ?? 0) <= Date.now())
@@ -84,8 +86,16 @@ async function learnTable(
   for (const probe of probes) {
     if (fitting.some(({ sampled }) => sampled === probe.row)) probe.verdict = 'shown';
   }
-  const guessed = visibility.findings.filter(isFilter);
-  let { filters, evidence } = await learnFilters(probes, guessed, visibility.factors);
+  const isListed = (at: number): boolean =>
+    survey.listed.has(decodeLeniently((probes[at] && sample.linkOf(link, probes[at].row)) ?? ''));
+  const guessed = visibility.findings
+    .filter(isFilter)
+    .map((filter, at) => ({ ...filter, isUnlisted: isLeftOutOfList(probes, at, isListed) }));
+  // One may be a page of another kind that has a row's title.
+  const isLinkIncomplete = elsewhere.length > 1 && elsewhere.length * 5 >= fitting.length;
+  // A 404 from a wrong link says nothing about who may read the row.
+  const factors = isLinkIncomplete ? [] : visibility.factors;
+  let { filters, evidence } = await learnFilters(probes, guessed, factors);
 
   const shown = probes.flatMap(({ row, verdict }) => (verdict === 'shown' ? row : []));
   const texts = await matchTexts(match, await pagesOf(spread(shown, 10), link, sample, site));
@@ -96,7 +106,7 @@ async function learnTable(
   const kind = visibility.factors[at]?.conditionFor(['yes']);
   if (kind !== undefined) {
     const ofKind = probes.filter(({ values }) => values[at] === 'yes');
-    ({ filters, evidence } = await learnFilters(ofKind, guessed, visibility.factors));
+    ({ filters, evidence } = await learnFilters(ofKind, guessed, factors));
     filters.unshift({ condition: kind });
   }
 
@@ -108,8 +118,14 @@ async function learnTable(
     link,
     sample.variables,
   );
+  if (isLinkIncomplete) {
+    const text = `item.link does not give the URLs of ${count(elsewhere.length, 'page')} that the site lists, such as ${elsewhere[0]?.text ?? ''}. Correct it and the WHERE clause, and test them with "rssgen check --verify".`;
+    draft.findings = [...draft.findings, { text }];
+  }
   const guids = learnGuids(draft, link, sample, survey);
   const about = `${draft.item.link ?? ''} gives the URLs of ${count(fitting.length, 'page')} that the site lists.`;
+  if (!texts.content)
+    evidence.push('No column holds the text of these pages, so the items have only titles.');
   return { draft: guids.draft, evidence: [about, ...evidence, ...guids.evidence] };
 }
 
@@ -167,38 +183,18 @@ async function pagesOf(
   return rows.flatMap(({ condition }, at) => (pages[at] ? { condition, page: pages[at] } : []));
 }
 
-/** With the guids of the site's own feed, its subscribers see nothing twice. */
-function learnGuids(draft: Draft, link: Template, sample: Sample, { feed }: Survey): Learned {
-  const examples = (feed?.entries ?? []).slice(0, 20).flatMap(({ id, link: url, title }) => {
-    const row =
-      sample.rows.find((each) => sample.hasLink(link, each, url?.replace(/[?&]utm_.*/, ''))) ??
-      sample.rows.find((each) => each.title === title);
-    return row && id !== undefined
-      ? { row: row.variables, text: id, isLink: id === sample.linkOf(link, row) }
-      : [];
-  });
-  if (examples.length === 0) return { draft, evidence: [] };
-  const evidence = ['The guids are those of the site’s feed.'];
-  if (examples.every(({ isLink }) => isLink)) {
-    return { draft: { ...draft, item: { ...draft.item, guid: undefined } }, evidence };
-  }
-  const { templates, explained } = sample.templatesFor(examples);
-  const [guid] = explained === examples.length ? templates : [];
-  if (guid) return { draft: withTemplate(draft, 'guid', guid, sample.variables), evidence };
-  return {
-    draft,
-    evidence: ['No template gives the guids of the site’s feed, so its subscribers would see items again.'],
-  };
-}
-
-/** For a table whose names are in another language. */
+/** For a table whose names are in another language. A date of change is later than the date of publication. */
 async function findDate(table: Table): Promise<Column | undefined> {
+  const dates: Column[] = [];
   for (const column of table.columns.filter((other) => other !== table.key)) {
     const counts = await table.countValues(column);
     const values = counts.flatMap(({ value }) => value ?? []);
-    if (values.length * 2 > counts.length && looksLikeTime(column, values)) return column;
+    if (values.length * 2 > counts.length && looksLikeTime(column, values)) dates.push(column);
   }
-  return undefined;
+  const rows = dates.length > 1 ? await table.evaluate(dates.map((column) => table.shortened(column))) : [];
+  const timesEarliest = (column: Column): number =>
+    rows.filter((row) => row[dates.indexOf(column)] === row.toSorted()[0]).length;
+  return dates.toSorted((a, b) => timesEarliest(b) - timesEarliest(a))[0];
 }
 
 /** The channel's link is the page that the user gave, or that the feed names, if the items are below it. */

@@ -108,6 +108,18 @@ export class Sample {
     return page.kind === 'page' ? judge(page, { title: row.title }, 'title') : page;
   }
 
+  /** The rows that have a page, but not at the template's URL.  */
+  async shownElsewhere(link: Template, sightings: readonly Sighting[]): Promise<Sighting[]> {
+    const fitting = sightings.filter(({ sampled, text }) => this.hasLink(link, sampled, text));
+    const others = sightings.filter(
+      ({ sampled, page }) =>
+        !sampled.passes.includes(false) &&
+        !fitting.some((each) => each.page === page || each.sampled === sampled),
+    );
+    const verdicts = await Promise.all(others.map(({ sampled }) => this.verdictOn(link, sampled)));
+    return others.filter((_, at) => verdicts[at]?.kind === 'hidden');
+  }
+
   /** The template that gives these pages' URLs. One page could fit by chance, so it is tried on other rows too. */
   async learnLink(sightings: readonly Sighting[]): Promise<Template | undefined> {
     const { templates, explained } = this.templatesFor(sightings, decodeLeniently);

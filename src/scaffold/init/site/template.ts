@@ -6,17 +6,28 @@ import { labelOf } from '../guess-columns.ts';
 import { reachOf, throughPath } from '../schema/relations.ts';
 import { isText, type Value } from '../schema/table.ts';
 import { snakeCase } from '../schema/words.ts';
-import { looksLikeTime } from '../visibility/factors.ts';
+import { looksLikeTime } from '../visibility/column-factors.ts';
 import type { TitleMatch } from './match.ts';
 
 /** Enough for a URL with a date, a section and a slug, each of which several columns could explain. */
 const MAX_TEMPLATES = 500;
-const DATE_PARTS = { year: [1, 4], month: [6, 2], day: [9, 2] } as const;
+/** The name of each, and its place in an ISO date. */
+const DATE_PARTS = [
+  ['year', 1, 4],
+  ['month', 6, 2],
+  ['day', 9, 2],
+  ['year', 3, 2],
+] as const;
+const MONTHS = 'janfebmaraprmayjunjulaugsepoctnovdec';
+/** What sites drop from a title when they make its slug. */
+const PUNCTUATION = [',', '.', ':', '!', '#', "''", '(', ')', '?'];
 
 /** A value that a URL or a guid may contain. */
 export interface Variable extends Selection {
   /** It counts as a variable even while all rows agree in it, as a year may. */
   isDatePart?: boolean;
+  /** It only approximates the site's code, so a stored value that fits as well is better. */
+  isGuess?: boolean;
 }
 
 /** A row's variables, and the text that they should give. */
@@ -52,16 +63,19 @@ export async function variablesOf(
           : [`${owner.name}_${column.name}`, `${owner.name}.${column.name}`];
       const quoted = owner.quote(column);
       if (looksLikeTime(column, values)) {
-        const isUnix = values.some((value) => /^\d{10}$/.test(value)) && column.type !== 'text';
-        const text = isUnix ? functions.fromUnix(quoted) : functions.text(quoted);
-        for (const [part, [start, length]] of path.length === 0 ? Object.entries(DATE_PARTS) : []) {
+        const digits =
+          column.type === 'text' ? undefined : values.find((value) => /^\d{10}(\d{3})?$/.test(value))?.length;
+        const text = digits
+          ? functions.fromUnix(digits === 13 ? `${quoted} / 1000` : quoted)
+          : functions.text(quoted);
+        for (const [part, start, length] of path.length === 0 ? DATE_PARTS : []) {
           const expression = functions.substring(text, start, length);
-          add(part, expression, `the ${part} of ${source}`, { isDatePart: true });
-          if (length === 2 && !values.includes('')) {
-            add(part, functions.integer(`nullif(${expression}, '')`), `the ${part} of ${source}`, {
-              isDatePart: true,
-            });
-          }
+          const number = functions.integer(`nullif(${expression}, '')`);
+          const forms = [expression];
+          if (part !== 'year' && !values.includes('')) forms.push(number);
+          if (part === 'month' && !values.includes(''))
+            forms.push(functions.substring(`'${MONTHS}'`, `${number} * 3 - 2`, 3));
+          for (const form of forms) add(part, form, `the ${part} of ${source}`, { isDatePart: true });
         }
       } else if (
         !isPrivateName(column.name) &&
@@ -79,8 +93,14 @@ export async function variablesOf(
           );
         }
         if (isText(column) && (column === title || column === labelOf(owner))) {
-          add(name, throughPath(reach, `lower(replace(${quoted}, ' ', '-'))`), `${source}, with hyphens`);
-          add(name, throughPath(reach, `replace(${quoted}, ' ', '_')`), `${source}, with underscores`);
+          const bare = PUNCTUATION.reduce((inner, mark) => `replace(${inner}, '${mark}', '')`, quoted);
+          for (const form of [
+            `lower(replace(${bare}, ' ', '-'))`,
+            `lower(replace(${quoted}, ' ', '-'))`,
+            `replace(${quoted}, ' ', '_')`,
+          ]) {
+            add(name, throughPath(reach, form), `${source}, as a slug`, { isGuess: true });
+          }
         }
       }
     }
@@ -117,7 +137,8 @@ export function findTemplates(
     const fitting = examples.filter(({ row, text }) => fill(template, row) === normalize(text));
     const used = template.filter((part) => typeof part === 'number');
     const literal = template.filter((part) => typeof part === 'string').join('').length;
-    return { template, explained: new Set(fitting.map(({ text }) => text)).size, literal, used };
+    const guesses = used.filter((at) => variables[at]?.isGuess).length;
+    return { template, explained: new Set(fitting.map(({ text }) => text)).size, literal, used, guesses };
   });
   const explained = Math.max(0, ...scored.map((each) => each.explained));
   const tellsRowsApart = (template: Template): boolean => {
@@ -126,7 +147,7 @@ export function findTemplates(
   };
   const templates = scored
     .filter((each) => each.explained === explained)
-    .sort((a, b) => a.literal - b.literal || a.used.length - b.used.length)
+    .sort((a, b) => a.literal - b.literal || a.used.length - b.used.length || a.guesses - b.guesses)
     .slice(0, 50)
     .map(({ template }) => template)
     .filter(tellsRowsApart);
@@ -138,12 +159,18 @@ function readings(text: string, values: readonly [at: number, value: string][]):
   const kindAt = (at: number): number => [/\p{L}/u, /\d/].findIndex((kind) => kind.test(text.charAt(at)));
   const isEdge = (at: number): boolean => kindAt(at) < 0 || kindAt(at) !== kindAt(at - 1);
   const origin = /^https?:\/\/[^/]*/.exec(text)?.[0] ?? '';
+  // Drupal's guids end in the site's origin.
+  const lastOrigin = text.search(/(?<!^)https?:\/\/[^/]*\/?$/);
   const found: Template[] = [];
   function read(start: number, parts: Template): void {
     if (found.length === MAX_TEMPLATES) return;
     if (start === text.length) found.push(parts);
     for (const [at, value] of values) {
-      if (text.startsWith(value, start) && start + value.length > origin.length) {
+      if (
+        text.startsWith(value, start) &&
+        start + value.length > origin.length &&
+        (lastOrigin < 0 || start <= lastOrigin)
+      ) {
         read(start + value.length, [...parts, at]);
       }
     }

@@ -1,16 +1,10 @@
 import type { Column } from '../../../database/catalog.ts';
 import { count } from '../../../text/numbers.ts';
 import { type Guesses, labelOf } from '../guess-columns.ts';
-import {
-  isPersonTable,
-  joinCondition,
-  lookUp,
-  type Reach,
-  reachOf,
-  type Relation,
-} from '../schema/relations.ts';
+import { isPersonTable, lookUp, type Reach, reachOf, refersTo } from '../schema/relations.ts';
 import { SAMPLE_ROWS, type Table, tally } from '../schema/table.ts';
-import { attachedFactors, columnFactors } from './factors.ts';
+import { attachedFactors, inheritedFactors } from './attached-factors.ts';
+import { columnFactors } from './column-factors.ts';
 import { flagName, plainFilters, publicValues } from './filters.ts';
 import {
   conditionsOf,
@@ -61,6 +55,7 @@ export async function analyzeVisibility(table: Table, guesses: Guesses): Promise
         ...filters.keys(),
         ...(path.length === 0 ? Object.values(guesses) : []),
       ])),
+      ...(await inheritedFactors(reach)),
     );
   }
   if (isPrivateTable(table)) {
@@ -92,13 +87,6 @@ async function filtersOf(
     }
   }
   return filters;
-}
-
-/** The condition that a row refers to nothing, or to a row that meets `condition`. */
-function refersTo(condition: string, relation: Relation): string {
-  const { from, column, to } = relation;
-  const isEmpty = column.type === 'number' ? `coalesce(${from.quote(column)}, 0) = 0` : from.isBlank(column);
-  return `(${isEmpty} or exists (select 1 from ${to.sql} where ${joinCondition(relation)} and ${condition}))`;
 }
 
 /** One question about all that could matter and that no filter has settled. It proposes no value. */

@@ -6,6 +6,8 @@ export interface Filter {
   condition: string;
   /** It chooses the kind of row, such as posts and not pages, so a site that shows the others does not refute it. */
   isScope?: boolean;
+  /** The site's lists leave out the rows that it removes, even if they have pages. */
+  isUnlisted?: boolean;
 }
 
 /** Something about a row that has few values, and could decide whether it is public. */

@@ -9,7 +9,7 @@ const READERS = 'members?|subscribers?|staff|admins?';
 export const HIDING_FLAG =
   oneOf(`(is)?(private|draft|deleted|hidden) (read_)?restricted confidential internal secret premium removed trash(ed)?
   unlisted spam unpublished (${READERS})_?only (log_?in|auth)_?required`);
-export const SHOWING_FLAG = oneOf('(is)?(public|publish(ed)?|visible|active) live approved enabled online');
+export const SHOWING_FLAG = oneOf('(is)?(public|publish(ed)?|visible|active) live approved enabled');
 
 /** A column that is named like this is asked about even while all rows agree in it. */
 export const STATE =
@@ -25,12 +25,14 @@ export const PRIVATE_VALUE = new RegExp(
     `paid|premium|spam|unlisted|restricted|confidential|unpublished|rejected|removed)s?(_(only|message))?$`,
 );
 
-/** Prose, identifiers, measures and parts of the page, whose values say nothing about who may read the row. */
+/** Measures and parts of the page, whose values say nothing about who may read the row. */
 export const DESCRIPTIVE =
-  anyWord(`title headline subject name slug alias body content text raw html markdown description summary excerpt
-  url uri link path notes? hash token uuid guid key caption comments? pings? menus? images? thumbnail changes
-  count views votes? score price duration length size width height order position version seo updated? modified
-  created? last latest locale lang language`);
+  anyWord(`comments? pings? menus? images? thumbnail changes count views votes? score duration
+  length size width height order position version seo updated? modified created? last latest locale lang language`);
+/** Prose and identifiers say nothing either, but a flag such as `hide_content` may. */
+export const TEXTUAL =
+  anyWord(`title headline subject name slug alias body content text raw html markdown description
+  summary excerpt url uri link path notes? hash token uuid guid key caption`);
 
 /** Copies and records of other rows, and tables of personal data. */
 const PRIVATE_TABLE =
@@ -46,3 +48,9 @@ export function isPrivateTable({ name }: { name: string }): boolean {
 export function isWord(pattern: RegExp, value: string | undefined): boolean {
   return value !== undefined && pattern.test(snakeCase(value));
 }
+
+/** Tables and columns that grant or restrict access. */
+export const PERMISSIONS =
+  /restrict|private|protect|paywall|allowed|permission|(^|_)acls?(_|$)|access(?!_?(log|token)|or)|grants?|recipient|visibilit|membership|audience|(^|_)(group|role)s?(_id)?$/;
+/** A value that is a code, and not prose. */
+export const CODE = /^[\p{L}\p{N}_.:-]+( [\p{L}\p{N}_-]+)?$/u;

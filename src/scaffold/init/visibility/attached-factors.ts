@@ -1,134 +1,34 @@
 import type { Column } from '../../../database/catalog.ts';
 import { isPrivateName } from '../../../items/columns/private-names.ts';
 import { parseBoolean } from '../../../text/boolean.ts';
-import { labelOf } from '../guess-columns.ts';
 import {
-  AUTHOR_NOUN,
   childrenOf,
   isExtension,
-  isIncidental,
   isPersonTable,
   joinCondition,
   junctionsOf,
   lookUp,
-  nounOf,
   type Reach,
+  refersTo,
   type Relation,
-  throughPath,
 } from '../schema/relations.ts';
 import { isText, MAX_STATES, SAMPLE_ROWS, type Table, tally, type Value } from '../schema/table.ts';
-import { timeConditions } from '../schema/times.ts';
 import { snakeCase } from '../schema/words.ts';
 import { flagName } from './filters.ts';
 import { conditionFactor, type Factor } from './finding.ts';
 import {
+  CODE,
   DESCRIPTIVE,
   isWord,
-  PRIVATE_VALUE,
+  PERMISSIONS,
   PUBLIC_VALUE,
   SHOWING_FLAG,
   STATE,
+  TEXTUAL,
   UNCLEAR_FLAG,
 } from './vocabulary.ts';
-
-const PERMISSIONS =
-  /restrict|private|protect|paywall|allowed|permission|(^|_)acls?(_|$)|access(?!_?(log|token)|or)|grants?|recipient|visibilit|membership|audience|(^|_)(group|role)s?(_id)?$/;
-const CODE = /^[\p{L}\p{N}_.:-]+( [\p{L}\p{N}_-]+)?$/u;
 /** The keys of a key/value table that are looked at. */
 const MAX_KEYS = 30;
-
-/** The few-valued columns of the table or of a related one, and whether each other column is set. */
-export async function columnFactors(
-  reach: Reach,
-  understood: readonly (Column | undefined)[],
-): Promise<Factor[]> {
-  const { table, path, parents } = reach;
-  const rows = await table.evaluate(table.columns.map((column) => table.shortened(column)));
-  const factors: Factor[] = [];
-  for (const [at, column] of table.columns.entries()) {
-    const counts = tally(rows.map((row) => row[at]));
-    const values = counts.flatMap(({ value }) => value ?? []);
-    const base = flagName(table, column);
-    const name = `${table.name}.${column.name}`;
-    const hasPrivateValue =
-      counts.length <= MAX_STATES && values.some((value) => isWord(PRIVATE_VALUE, value));
-    const isAddress =
-      base === 'state' && table.columns.some((other) => /^(city|zip|postal)/i.test(other.name));
-    const isDescriptive = DESCRIPTIVE.test(base) || isAddress || isPrivateName(column.name);
-    const isState = !isDescriptive && (STATE.test(base) || (path.length === 0 && UNCLEAR_FLAG.test(base)));
-    const isFollowed = parents.some((relation) => relation.column === column && relation.to !== table);
-    if (column === table.key || (isFollowed && !isState)) continue;
-    // A section or category can be private by its name alone.
-    const isNamedPrivate =
-      hasPrivateValue &&
-      (path.length > 0 ? column === labelOf(table) && !isPersonTable(table) : /categor|section/.test(base));
-    const isKnown =
-      understood.includes(column) ||
-      isDescriptive ||
-      (isIncidental(column) && !isState) ||
-      AUTHOR_NOUN.test(nounOf(column));
-    const isUnlikely = isKnown && !isNamedPrivate;
-
-    const time =
-      !['boolean', 'enum'].includes(column.type) &&
-      looksLikeTime(column, values) &&
-      (await timeConditions(table, column));
-    if (time) {
-      const expression = throughPath(
-        reach,
-        `case when ${time.isUnset} then 'unset' when ${time.isFuture} then 'future' else 'past' end`,
-      );
-      const conditionFor = (chosen: readonly Value[]): string =>
-        table.isIn({ ...column, type: 'text' }, chosen, expression);
-      factors.push({ name, expression, conditionFor, isUnlikely: isUnlikely || path.length > 0 });
-    } else if (isNamedPrivate || isFewValued(column, values, rows.length, isState, path.length > 0)) {
-      const expression = throughPath(reach, table.comparable(column));
-      const conditionFor = (chosen: readonly Value[]): string => table.isIn(column, chosen, expression);
-      factors.push({ name, expression, conditionFor, isUnlikely, isState: isState && values.length > 0 });
-    } else if (
-      path.length === 0 &&
-      values.some((value) => /^\{\s*"/.test(value)) &&
-      !understood.includes(column)
-    ) {
-      const text = `lower(replace(coalesce(${table.schema.functions.text(table.quote(column))}, ''), ' ', ''))`;
-      const marks = ['private', 'draft', 'hidden'].flatMap((word) => [`%${word}":true%`, `%":"${word}"%`]);
-      const condition = `(${marks.map((mark) => `${text} like '${mark}'`).join(' or ')})`;
-      factors.push(conditionFactor(`JSON in ${name} says private, draft or hidden`, condition));
-    } else if (path.length === 0) {
-      const isBlank = table.isBlank(column);
-      const isProse = !values.every((value) => !value.includes(' '));
-      factors.push({
-        ...conditionFactor(`${name} is set`, `not ${isBlank}`, isBlank),
-        isUnlikely: isUnlikely || isProse,
-      });
-    }
-  }
-  return factors;
-}
-
-export function looksLikeTime({ type }: Column, values: readonly string[]): boolean {
-  const dates = values.filter((value) => value !== '0');
-  return (
-    type === 'time' ||
-    (dates.length > 0 && dates.every((value) => /^(\d{4}-\d\d-\d\d|\d{10}$|\d{13}$)/.test(value)))
-  );
-}
-
-/** In a small table every column has few values, so they must also look like codes. */
-function isFewValued(
-  column: Column,
-  values: string[],
-  rows: number,
-  isState: boolean,
-  isRelated: boolean,
-): boolean {
-  if (values.length > MAX_STATES || ['json', 'array'].includes(column.type)) return false;
-  if (isState || column.type === 'boolean' || column.type === 'enum') return true;
-  if (!values.every((value) => value.length <= 30 && CODE.test(value))) return false;
-  if (values.length * 2 <= rows) return true;
-  const isNumeric = values.every((value) => /^-?\d+(\.\d+)?$/.test(value));
-  return values.length <= 5 && (isNumeric ? values.every((value) => /^-?\d\d?$/.test(value)) : !isRelated);
-}
 
 /** What the tables that refer to this one say about its rows. `unseen` are those that matter and cannot be sampled. */
 export async function attachedFactors(table: Table): Promise<{ factors: Factor[]; unseen: Table[] }> {
@@ -142,10 +42,7 @@ export async function attachedFactors(table: Table): Promise<{ factors: Factor[]
     const [key, value] = [/(key|name|property)$/, /val(ue)?$/].map((pattern) =>
       from.columns.find((column) => isText(column) && pattern.test(from.baseName(column))),
     );
-    // Without an index, each sampled row would read the whole table.
-    const isUsable =
-      (await from.isReadable()) &&
-      (relation.column.isIndexed || (await from.evaluate(['1'])).length < SAMPLE_ROWS);
+    const isUsable = await canSample(relation);
     const outward = junctions.find(({ inward }) => inward.from === from)?.outward;
     if (!isUsable) {
       if (isPermission || (key && value)) unseen.push(from);
@@ -160,6 +57,29 @@ export async function attachedFactors(table: Table): Promise<{ factors: Factor[]
     }
   }
   return { factors, unseen };
+}
+
+/** The permission tables of a related row, as of the forum that a topic is in. */
+export async function inheritedFactors({ table, path }: Reach): Promise<Factor[]> {
+  const isPermission = (child: Table): boolean =>
+    /permission|restriction|(^|_)acls?(_|$)/.test(snakeCase(child.name)) &&
+    !path.some(({ from }) => from === child);
+  const factors: Factor[] = [];
+  for (const relation of path.length === 0 || isPersonTable(table)
+    ? []
+    : await childrenOf(table, isPermission)) {
+    if (!(await canSample(relation))) continue;
+    const isFree = path.reduceRight(refersTo, `not ${existsIn(relation)}`);
+    factors.push(
+      conditionFactor(`${relation.from.name} refers to its row in ${table.name}`, `not ${isFree}`, isFree),
+    );
+  }
+  return factors;
+}
+
+/** Without an index, each sampled row would read the whole table. */
+async function canSample({ from, column }: Relation): Promise<boolean> {
+  return (await from.isReadable()) && (column.isIndexed || (await from.evaluate(['1'])).length < SAMPLE_ROWS);
 }
 
 /** In a tree of pages, a row that refers to one page applies to the pages below it too. */
@@ -188,7 +108,10 @@ async function keyValueFactors(relation: Relation, key: Column, value: Column): 
       !values.every((each) => CODE.test(each.value ?? ''))
     ) {
       const exists = `exists (select 1 from ${from.sql} where ${joinCondition(ofKey)})`;
-      return { ...conditionFactor(`${label} is set`, exists), isUnlikely: DESCRIPTIVE.test(snakeCase(name)) };
+      return {
+        ...conditionFactor(`${label} is set`, exists),
+        isUnlikely: [DESCRIPTIVE, TEXTUAL].some((words) => words.test(snakeCase(name))),
+      };
     }
     const expression = lookUp(ofKey, from, from.quote(value));
     const conditionFor = (chosen: readonly Value[]): string =>
