@@ -17,6 +17,7 @@ COPY --from=build /app/node_modules /app/node_modules
 COPY --from=build /app/dist /app/dist
 COPY package.json /app/
 COPY bin /app/bin
+COPY docs /app/docs
 RUN mkdir -p /feeds/profiles /feeds/out && chown -R 1000:1000 /feeds
 WORKDIR /feeds
 # A number, so that Kubernetes can tell that it is not root.

@@ -1,3 +1,5 @@
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
 import manifest from '#manifest' with { type: 'json' };
 import { Command, CommanderError } from 'commander';
 import { redact } from '../errors/redact.ts';
@@ -60,7 +62,10 @@ function createProgram(): Command {
     'rssgen init            create a small example project',
     'rssgen build           write out/NAME.rss for each profiles/NAME.yaml',
     'rssgen build --help    list the options of one command',
-  ]);
+  ]).addHelpText('after', () => {
+    const directory = dirname(createRequire(import.meta.url).resolve('#manifest'));
+    return `\nThe manual is in ${join(directory, 'docs')}. Start with tutorial.md.`;
+  });
 }
 
 /** Exit status 2 means that nothing was built. */

@@ -50,6 +50,12 @@ export const OPTIONS = {
     help: 'learn the table, links and filters from this home page, sitemap, feed or item’s page',
     commands: ['init'],
   },
+  ci: {
+    flag: '--ci <target>',
+    type: 'string',
+    help: 'write a GitHub Actions workflow that publishes this project to s3 or to pages',
+    commands: ['init'],
+  },
   config: {
     flag: '-c, --config <file>',
     type: 'string',

@@ -76,7 +76,7 @@ export function selectEntries({ entries, settings }: Project, names: readonly st
   return entries.filter(({ name }) => wanted.has(name));
 }
 
-function listProfiles(directory: string): ProfileEntry[] {
+export function listProfiles(directory: string): ProfileEntry[] {
   let files: Dirent[];
   try {
     files = readdirSync(directory, { withFileTypes: true });

@@ -49,7 +49,7 @@ export interface Settings extends Variables {
   diagnostics: Diagnostic[];
 }
 
-function findConfig(overrides: OptionValues): { path: string; required: boolean } {
+export function findConfig(overrides: OptionValues): { path: string; required: boolean } {
   const named = overrides.config ?? (process.env[OPTIONS.config.env] || undefined);
   if (named !== undefined) assertNotUrl({ text: named, location: { file: '--config' } });
   if (named !== undefined && existsSync(named) && statSync(named).isDirectory()) {
@@ -61,13 +61,14 @@ function findConfig(overrides: OptionValues): { path: string; required: boolean 
   return { path: resolve(['rssgen.yaml', 'rssgen.yml'].find(existsSync) ?? 'rssgen.yaml'), required: false };
 }
 
-export function loadSettings(overrides: OptionValues): Settings {
+/** `fallbacks` stand in for the environment variables that are not set. */
+export function loadSettings(overrides: OptionValues, fallbacks: Environment = {}): Settings {
   const diagnostics: Diagnostic[] = [];
   const config = findConfig(overrides);
   const directory = dirname(config.path);
   const envPath = join(directory, '.env');
   const { variables, skipped: skippedInEnvFile } = readEnvFile(envPath, diagnostics);
-  const environment: Environment = { ...variables, ...process.env };
+  const environment: Environment = { ...fallbacks, ...variables, ...process.env };
   const mistyped = skippedInEnvFile.find(({ name }) => name?.startsWith('RSSGEN_') && !(name in environment));
   if (mistyped) throw new UserError(mistyped.reason, { hint: 'Fix the quotes.' });
   const { keys, origins }: ConfigFile<SettingsKeys> =

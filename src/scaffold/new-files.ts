@@ -79,7 +79,8 @@ export class NewFiles {
   ignoreInGit(pattern: string): void {
     const path = join(this.settings.directory, '.gitignore');
     const lines = existsSync(path) ? readTextFile(path, []).split('\n') : [];
-    if (!lines.some((line) => line.trim().replace(/^\//, '') === pattern)) this.#addLine(path, pattern);
+    const bare = (line: string): string => line.trim().replace(/^\/|\/$/g, '');
+    if (!lines.some((line) => bare(line) === bare(pattern))) this.#addLine(path, pattern);
   }
 
   /** In the installed package if that lies in the project, where it follows upgrades. Otherwise a copy. */

@@ -24,7 +24,7 @@ beforeAll(async () => {
 
 async function installAndBuild(spec) {
   const project = new Project().write('package.json', '{}');
-  await run(project.directory, 'npm', 'install', '--prefer-offline', '--no-audit', spec);
+  await run(project.directory, 'npm', 'install', '--prefer-offline', '--no-audit', '--allow-git=all', spec);
   const command = [project.path('node_modules/.bin/rssgen')];
   await project.run(['init'], { command });
   await project.build(['build'], { command });
@@ -32,19 +32,21 @@ async function installAndBuild(spec) {
 }
 
 test(
-  'the tarball holds only what runs, and builds a feed outside the checkout',
+  'the tarball holds only what runs and the manual, and builds a feed outside the checkout',
   async () => {
     cpSync(join(ROOT, 'dist'), source.path('dist'), { recursive: true });
     // Older npm runs `prepare` even with --ignore-scripts.
     await run(source.directory, 'npm', 'pkg', 'delete', 'scripts.prepare');
     const [{ filename, files }] = JSON.parse(await run(source.directory, 'npm', 'pack', '--json'));
-    expect(files.map(({ path }) => path).filter((path) => !/^(bin|dist)\//.test(path))).toEqual([
+    expect(files.map(({ path }) => path).filter((path) => !/^(bin|dist|docs)\//.test(path))).toEqual([
       'LICENSE',
       'README.md',
       'package.json',
     ]);
     const project = await installAndBuild(source.path(filename));
     expect(project.items('example.rss')).toHaveLength(3);
+    const { stdout } = await project.run(['--help'], { command: [project.path('node_modules/.bin/rssgen')] });
+    expect(readdirSync(/The manual is in (.*node_modules.*)\. /.exec(stdout)[1])).toContain('tutorial.md');
     expect(project.read('profiles/example.yaml')).toContain(
       '$schema=../node_modules/rssgen/dist/schemas/profile.json',
     );

@@ -19,6 +19,7 @@ const SERVERS = {
   'mysql-5.7': { packages: ['mysql=5.7'], tests: engineTests('mysql') },
   'mysql-8.4': { packages: ['mysql-server=8.4'], tests: engineTests('mysql', LOGINS) },
   minio: { packages: ['minio-server'], tests: ['test/publish/s3'] },
+  actionlint: { packages: ['actionlint', 'shellcheck'], tests: ['test/package/action', '-t', 'actionlint'] },
   windows: {
     packages: ['--platform', 'win-64', '--no-deps', 'nodejs=22'],
     tests: ['--selectProjects', 'systems'],

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { OptionValues } from '../../config/options.ts';
-import { UserError } from '../../errors/user-error.ts';
+import { quote, UserError } from '../../errors/user-error.ts';
 import type { DraftResult } from '../../scaffold/init/init.ts';
 import type { Prompter } from '../../scaffold/init/prompter.ts';
 import type { TableRanking } from '../../scaffold/init/rank-tables.ts';
@@ -15,17 +15,34 @@ import { isInteractive } from '../terminal.ts';
 export function addInitCommand(program: Command): void {
   addCommand(program, {
     name: 'init',
-    description: 'create an example project here, or draft a profile from a table',
+    description: 'create an example project here, draft a profile from a table, or add a CI workflow',
     examples: [
       'rssgen init',
       'rssgen init --database sqlite:site.db --site https://example.org/',
       "rssgen init --database 'postgres://reader:secret@localhost/site' --table articles",
+      'rssgen init --ci s3',
     ],
   }).action(init);
 }
 
-async function init({ database, table, site, ...options }: OptionValues): Promise<void> {
+async function init({ ci, ...options }: OptionValues): Promise<void> {
   const printer = new Printer(options);
+  if (ci !== undefined && ci !== 's3' && ci !== 'pages') {
+    throw new UserError(`--ci must be s3 or pages, not ${quote(ci)}.`);
+  }
+  const hasSource = (options.database ?? options.table ?? options.site) !== undefined;
+  if ((hasSource || !ci) && !(await initProfile(options, printer))) return;
+  if (!ci) return;
+  const { changes, steps } = await (await import('../../scaffold/init/workflow.ts')).initWorkflow(ci);
+  printChanges(changes, printer);
+  printSection('To finish the workflow:', steps, printer);
+}
+
+/** Returns whether it wrote one. */
+async function initProfile(
+  { database, table, site, ...options }: OptionValues,
+  printer: Printer,
+): Promise<boolean> {
   const { initExample, initFromDatabase, listTables } = await import('../../scaffold/init/init.ts');
   if (database === undefined) {
     if ((table ?? site) !== undefined) {
@@ -40,7 +57,7 @@ async function init({ database, table, site, ...options }: OptionValues): Promis
       'rssgen init --database URL    draft a profile from your own database',
     ];
     printSection('Next:', steps, printer);
-    return;
+    return true;
   }
   const isTerminal =
     process.stdin.isTTY && isInteractive(process.stdout) && !options.quiet && !process.env.CI;
@@ -56,7 +73,7 @@ async function init({ database, table, site, ...options }: OptionValues): Promis
     const ranking = await listTables(database);
     if (!prompter) {
       printRanking(ranking, printer);
-      return;
+      return false;
     }
     chosen = await prompter.chooseTable(ranking);
   }
@@ -80,6 +97,7 @@ async function init({ database, table, site, ...options }: OptionValues): Promis
     bar.stop();
   });
   printDraft(result, printer);
+  return true;
 }
 
 function printRanking({ likely, others, best = 'NAME' }: TableRanking, printer: Printer): void {

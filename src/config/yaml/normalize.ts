@@ -23,7 +23,8 @@ export interface Context extends Variables {
   origins: Origins;
 }
 
-const VERBATIM_KEY = /^(defaults\.)?(query$|review\b|item\.(?!permalink$))/;
+/** Variables do not expand in these. */
+export const VERBATIM_KEY = /^(defaults\.)?(query$|review\b|item\.(?!permalink$))/;
 const TEMPLATE_KEY = /^(defaults\.)?(item\.|split\.)/;
 const DATABASE_KEY = /^(defaults\.)?database\b/;
 

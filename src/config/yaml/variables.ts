@@ -49,6 +49,13 @@ export function expandVariables(
   return { text: text + source.slice(end), supplied };
 }
 
+/** The variables that `source` names, and whether each has a default. */
+export function referencesIn(source: string): { name: string; isOptional: boolean }[] {
+  return [...source.matchAll(REFERENCE)].flatMap(([, name, fallback]) =>
+    name === undefined ? [] : { name, isOptional: fallback !== undefined },
+  );
+}
+
 function unset(name: string, skipped: EnvFile['skipped']): UserError {
   const own = skipped.filter((line) => line.name === name);
   const reasons = (own.length > 0 ? own : skipped).slice(0, 3).map(({ reason }) => reason);

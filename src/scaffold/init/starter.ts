@@ -27,6 +27,7 @@ export function writeSettings(files: NewFiles): void {
   const { configPath, directory, outDirectory } = files.settings;
   files.createYaml(configPath, 'settings', SETTINGS);
   files.ignoreInGit('.env');
+  files.ignoreInGit('node_modules/');
   if (isInside(directory, outDirectory)) files.ignoreInGit(`${relativePath(directory, outDirectory)}/`);
 }
 

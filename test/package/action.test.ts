@@ -1,0 +1,160 @@
+import { cpSync } from 'node:fs';
+import { join } from 'node:path';
+import { parse } from 'yaml';
+import { downloadAction, Job } from '../support/github.ts';
+import { startWebServer } from '../support/http.ts';
+import { ROOT } from '../support/machine.ts';
+import { Project } from '../support/project.ts';
+import { startS3 } from '../support/s3.ts';
+
+const MINUTES = 5 * 60_000;
+const action = downloadAction();
+
+/** A project as `init` makes it. Its database is outside it, and only `.env` says where. */
+async function initProject(target) {
+  const data = new Project()
+    .sql(`create table articles (id integer primary key, title text, published_at text);
+    insert into articles values (1, '<img src=x> & </pre>', '2024-01-01')`);
+  const [project, url] = [new Project(), `sqlite:${data.path('site.db')}`];
+  const { stdout } = await project.run(['init', '--database', url, '--table', 'articles', '--ci', target]);
+  return { project, data, stdout, secrets: { ARTICLES_DATABASE_URL: url } };
+}
+
+const stepOf = (project, target) =>
+  parse(project.read(`.github/workflows/rssgen-${target}.yaml`)).jobs.feeds.steps.find(
+    ({ id }) => id === 'rssgen',
+  );
+
+test(
+  'the S3 workflow publishes from a fresh checkout, and a second run uploads nothing',
+  async () => {
+    const [bucket, { project, stdout, secrets }] = [await startS3(), await initProject('s3')];
+    expect(stdout).toMatch(
+      /secret ARTICLES_DATABASE_URL[^]*variable RSSGEN_PUBLISH_URL[^]*variable AWS_ROLE/,
+    );
+    const actions = {
+      'aws-actions/configure-aws-credentials': (_, env) => void Object.assign(env, bucket.env),
+    };
+    async function run() {
+      const job = new Job(project, action, actions);
+      const { ok, steps } = await job.runWorkflow('rssgen-s3.yaml', {
+        secrets,
+        vars: { RSSGEN_PUBLISH_URL: 's3://site/feeds' },
+      });
+      expect({ ok, log: job.log }).toEqual({ ok: true, log: expect.any(String) });
+      return { summary: job.summary, ...JSON.parse(steps.rssgen.outputs.report).publish };
+    }
+    expect(await run()).toMatchObject({
+      uploaded: ['articles.rss', 'index.html'],
+      summary: expect.stringContaining('added: &lt;img src=x> &amp; &lt;/pre>'),
+    });
+    expect((await run()).uploaded).toEqual([]);
+  },
+  MINUTES,
+);
+
+test(
+  'the Pages workflow deploys a failed feed as it was live, and nothing if the site cannot be read',
+  async () => {
+    const { project, data, secrets } = await initProject('pages');
+    let [live, isDown, deploys] = [new Project(), false, 0];
+    const site = await startWebServer(({ url }) =>
+      isDown ? 500 : live.has(url) ? [200, live.read(url)] : 404,
+    );
+    let artifact;
+    const actions = {
+      'actions/configure-pages': () => ({ base_url: site.url.slice(0, -1) }),
+      'actions/upload-pages-artifact': ({ path }, _, workspace) =>
+        cpSync(workspace.path(path), (artifact = new Project()).directory, { recursive: true }),
+      'actions/deploy-pages': () => void ([live, deploys] = [artifact, deploys + 1]),
+    };
+    const run = async () => ({
+      ok: (await new Job(project, action, actions).runWorkflow('rssgen-pages.yaml', { secrets })).ok,
+      deploys,
+    });
+    expect(await run()).toEqual({ ok: true, deploys: 1 });
+    const feed = live.read('articles.rss');
+    expect(feed).toContain(`${site.url}articles.rss`);
+    data.sql('drop table articles');
+    expect(await run()).toEqual({ ok: false, deploys: 2 });
+    expect(live.read('articles.rss')).toBe(feed);
+    isDown = true;
+    expect(await run()).toEqual({ ok: false, deploys: 2 });
+  },
+  MINUTES,
+);
+
+test(
+  'inputs are data, and the summary and the log name nothing that is not public',
+  async () => {
+    const token = 'a'.repeat(20);
+    const project = Project.withNews({ query: "select id, title, 'PRIVATE' as date from posts" }).profile(
+      'members',
+      {
+        query: `select 1 as id, 'PRIVATE' as title, '${token}' as token`,
+        split: { by: 'token', private: true },
+      },
+    );
+    const job = new Job(project, action);
+    const run = (command) => job.runSteps([{ uses: 'a/rssgen', with: { command } }], {});
+    expect((await run('build')).ok).toBe(true);
+    expect(job.summary).toMatch(/members: written, 1 item, 1 added\n.*\n[^]*\[bad-date\]/);
+    expect(job.summary + job.log).not.toMatch(new RegExp(`PRIVATE|${token}`));
+    expect((await run('build $(touch x) "; touch x')).ok).toBe(false);
+    expect(job.workspace.has('x')).toBe(false);
+  },
+  MINUTES,
+);
+
+test('init --ci passes the variables that the project uses, finds the repository’s root, and overwrites nothing', async () => {
+  const project = new Project()
+    .write('.git/HEAD', '')
+    .write(
+      'feeds/package.json',
+      '{"devDependencies": {"rssgen": "git+https://github.com/example/rssgen.git#v0.2.0"}}',
+    )
+    .write(
+      'feeds/rssgen.yaml',
+      'publish: { url: s3://site, endpoint: "${ENDPOINT}" }\nbaseUrl: https://example.org/\n# ${COMMENT}',
+    )
+    .write('feeds/.env', 'PGPASSWORD=hunter2\nUNUSED=1')
+    .write(
+      'feeds/profiles/a.yaml',
+      "title: ${TITLE:-A} $${TEXT} ${GITHUB_SHA}\ndatabase: ${A_URL}\nquery: select '${SQL}'",
+    );
+  const init = () => project.run(['init', '--ci', 's3'], { cwd: project.path('feeds') });
+  expect((await init()).stdout).toContain('secret TITLE, unless its default is right');
+  const { uses, with: inputs, env } = stepOf(project, 's3');
+  expect({ uses, inputs, names: Object.keys(env) }).toEqual({
+    uses: expect.stringMatching(/^example\/rssgen@v\d/),
+    inputs: { command: 'publish --prune', 'working-directory': 'feeds' },
+    names: ['A_URL', 'ENDPOINT', 'PGPASSWORD', 'TITLE', 'AWS_ACCESS_KEY_ID', 'AWS_SECRET_ACCESS_KEY'],
+  });
+  project.write('.github/workflows/rssgen-s3.yaml', 'mine');
+  expect((await init()).stdout).toContain('was kept');
+  expect(project.read('.github/workflows/rssgen-s3.yaml')).toBe('mine');
+});
+
+// `npm run test:servers` installs it.
+(process.env.TEST_SERVER === 'actionlint' ? test : test.skip)(
+  'actionlint accepts the action and every workflow',
+  async () => {
+    const project = new Project().write('.git/HEAD', '');
+    cpSync(join(ROOT, '.github'), project.path('.github'), { recursive: true });
+    cpSync(join(ROOT, 'action.yml'), project.path('rssgen/action.yml'));
+    for (const target of ['s3', 'pages']) {
+      await project.run(['init', '--ci', target]);
+      // It checks the inputs and outputs only of an action that it can read.
+      const local = project
+        .read(`.github/workflows/rssgen-${target}.yaml`)
+        .replace(stepOf(project, target).uses, './rssgen');
+      project.write(`.github/workflows/local-${target}.yaml`, local);
+    }
+    const env = { PATH: `${process.env.TEST_SERVER_BIN}:${process.env.PATH}` };
+    expect(await project.run([], { command: ['actionlint'], env })).toEqual({
+      status: 0,
+      stdout: '',
+      stderr: '',
+    });
+  },
+);
