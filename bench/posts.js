@@ -71,7 +71,8 @@ export function post(id, markup = 'html') {
     blocks.push(BLOCKS[blocks.length % BLOCKS.length](id * 100 + blocks.length));
   }
   // Some posts were edited by hand, and need a browser's repairs.
-  if (id % 10 === 0)
+  if (id % 10 === 0) {
     blocks.push(['<p><b>Update: <i>the drain works</b></i><p>More soon', 'Update: the drain works']);
+  }
   return blocks.map((forms) => forms[markup === 'html' ? 0 : 1]).join('\n\n');
 }

@@ -15,8 +15,9 @@ export function oversizedRow(): QueryError {
 
 export function sizeOf(value: unknown): number {
   // Counting bytes reads the whole text, which is worth it only near the limit for one value.
-  if (typeof value === 'string')
+  if (typeof value === 'string') {
     return value.length * 3 > LIMITS.valueBytes ? Buffer.byteLength(value) : value.length;
+  }
   if (value instanceof Uint8Array) return value.length;
   if (isTextBytes(value)) return value.textBytes.length;
   return Array.isArray(value) ? value.reduce((sum: number, each) => sum + sizeOf(each), 0) : 8;

@@ -78,8 +78,9 @@ export async function send(
   } catch (error) {
     timedOut.signal.throwIfAborted();
     // The server closed an idle connection just as it was used again.
-    if (request.reusedSocket && codeOf(error) === 'ECONNRESET')
-      {return await send(url, options, agent, signal);}
+    if (request.reusedSocket && codeOf(error) === 'ECONNRESET') {
+      return await send(url, options, agent, signal);
+    }
     throw error;
   }
 }

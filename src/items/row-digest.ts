@@ -33,11 +33,12 @@ function digestsOf(row: Row): (string | undefined)[] {
     longRows.get(row) ??
     row.map((value) => {
       if (!isLong(value)) return encode(value);
-      if (value !== last.value)
+      if (value !== last.value) {
         last = {
           value,
           digest: `#${hash('sha256', value.isWellFormed() ? value : JSON.stringify(value), 'base64')}`,
         };
+      }
       return last.digest;
     });
   longRows.set(row, digests);

@@ -31,8 +31,12 @@ export function saveCache(settings: Settings, cache: BuildCache): void {
   ignoringErrors(() => {
     const json = JSON.stringify(cache);
     const checksum = checksumLine(json);
-    if (readHead(file)?.toString().startsWith(checksum) && fs.readFileSync(file, 'utf8') === checksum + json)
+    if (
+      readHead(file)?.toString().startsWith(checksum) &&
+      fs.readFileSync(file, 'utf8') === checksum + json
+    ) {
       return;
+    }
     // Private, since a warning may quote a row that was left out.
     fs.mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
     fs.writeFileSync(join(dirname(file), '.gitignore'), '*\n');

@@ -39,8 +39,9 @@ export function reviewError({ origins, review }: Profile): UserError {
 export function guardVerdicts({ origins, podcast }: Profile, results: Verifier['results'] = []): void {
   const [first] = results;
   // An episode that is shown in part loses its enclosure, and so is left out.
-  if (!first || results.some(({ verdict }) => (podcast ? verdict.kind === 'shown' : isShown(verdict))))
+  if (!first || results.some(({ verdict }) => (podcast ? verdict.kind === 'shown' : isShown(verdict)))) {
     return;
+  }
   const refusal: Refusal =
     'reason' in first.verdict ? first.verdict : { kind: 'hidden', reason: 'lacks the text' };
   const message = `The site shows no item of this feed. For example, the page ${quote(first.item.link ?? '', 300)} ${refusal.reason}.`;

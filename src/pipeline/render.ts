@@ -53,8 +53,9 @@ export class FileRenderer {
         const shared = key === undefined ? undefined : this.#shared.get(format + key);
         const bytes = shared ?? (isStored ? this.#read(key, format, files) : Buffer.from(items(chunk)));
         if (key !== undefined) {
-          if (section && !shared && (this.#sharedBytes += bytes.length) < MAX_SHARED_BYTES)
+          if (section && !shared && (this.#sharedBytes += bytes.length) < MAX_SHARED_BYTES) {
             this.#shared.set(format + key, bytes);
+          }
           const item = this.stored.get(key) ?? { hasContent: content !== undefined, places: {} };
           this.stored.set(key, item);
           // A file may be rendered twice, and then the second counts.
@@ -82,8 +83,9 @@ export class FileRenderer {
     try {
       const file = files.get(path) ?? openSync(location, 'r');
       files.set(path, file);
-      if (length === 0 || readSync(file, bytes, 0, length, offset) < length)
+      if (length === 0 || readSync(file, bytes, 0, length, offset) < length) {
         throw new Error('it changed during the build');
+      }
       return bytes;
     } catch (error) {
       throw fileError('read', location, error);

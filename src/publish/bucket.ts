@@ -96,8 +96,9 @@ export class Bucket extends Store {
     if (!this.#listed.has(path)) return { same: false };
     // Under KMS encryption an ETag is no MD5, so one that differs proves nothing: then the bytes decide.
     const hasBytes = this.versionOf(path) === createHash('md5').update(body).digest('hex');
-    if (hasBytes && (await (this.#headersLookRight ??= this.#sampleHeaders())))
+    if (hasBytes && (await (this.#headersLookRight ??= this.#sampleHeaders()))) {
       return { same: true, previous: body };
+    }
     const found = hasBytes
       ? await this.#objects.head(path).then((headers) => headers && { ...headers, body })
       : await this.#objects.get(path);

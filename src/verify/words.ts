@@ -139,8 +139,9 @@ export function compareWithPage(html: string, page: WordIndex, source?: string):
     endOfWord(text, words[start - 1]),
     end < words.length ? startOfWord(text, words[end]) : text.length,
   ]);
-  if (source !== undefined && kept.at(-1) !== false)
+  if (source !== undefined && kept.at(-1) !== false) {
     missing.push(...missingUrls(text, words.at(-1)?.end ?? 0, source));
+  }
   return { words: words.length, shown: kept.filter(Boolean).length, missing };
 }
 
@@ -150,8 +151,9 @@ function missingUrls(text: string, start: number, source: string): TextRange[] {
     const [id = ''] = (path.match(/[a-z\d]{4,}/gi) ?? url.match(/[a-z\d]+/gi) ?? []).sort(
       (a, b) => b.length - a.length,
     );
-    if (!source.includes(id))
+    if (!source.includes(id)) {
       return [[text.slice(0, start + index).replace(/[\0\r]{1,9}$/, '').length, text.length]];
+    }
   }
   return [];
 }

@@ -43,6 +43,7 @@ test('the manual’s profiles build with no warning, under its settings', async 
   for (const [path, text] of BLOCKS) {
     if (/^(rssgen|profiles\/.*)\.yaml$/.test(path)) project.write(path, text);
   }
+  project.write('profiles/shop.yaml', read('docs/examples/shop.yaml'));
   const { feeds } = await project.build(['build', '--strict']);
   expect(feeds.map(({ name, items }) => `${name} ${items}`)).toEqual([
     'appcast 1',
@@ -68,6 +69,20 @@ test('the README’s sample item and sample error come from its sample profile',
     .write('profiles/tips.yaml', profile.replace('{id}', '{slug}'))
     .run(['build']);
   expect(unindented(MANUAL)).toContain(`text\n${unindented(stderr)}`);
+});
+
+test('its example of the report has the fields of a real one', async () => {
+  const project = withExampleRows('site.db').write('.env', 'DATABASE_URL=sqlite:site.db');
+  await project.write('profiles/tips.yaml', BLOCKS.get('profiles/tips.yaml')).build();
+  const example = JSON.parse(/```json\n([^`]*)/.exec(read('docs/commands.md'))[1]);
+  example.feeds[0].durationMs = expect.any(Number);
+  expect(JSON.parse((await project.run(['build', '--json'])).stdout)).toEqual(example);
+});
+
+test('it names this version, and never lets npx download a package', () => {
+  const versions = MANUAL.match(/(?<=rssgen-|rssgen@v|--branch v)\d[\d.]*\d/g);
+  expect(new Set(versions)).toEqual(new Set([JSON.parse(read('package.json')).version]));
+  expect(MANUAL).not.toMatch(/npx \w/);
 });
 
 test('its database mapping is read as it says', () => {

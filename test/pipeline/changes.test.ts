@@ -124,8 +124,9 @@ describe('files that were left behind', () => {
       stderr: expect.stringMatching(/index.html, out\/news.json.*\[orphan\]/),
     });
     expect((await project.build()).notices).toMatchObject([{ code: 'orphan' }]);
-    for (const flag of ['--quiet', 'news', '--prune'])
-      {expect((await project.run(['build', flag])).stderr).toBe('');}
+    for (const flag of ['--quiet', 'news', '--prune']) {
+      expect((await project.run(['build', flag])).stderr).toBe('');
+    }
   });
 
   test('are logged once by cron', async () => {

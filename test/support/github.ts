@@ -75,8 +75,9 @@ export class Job {
   async #use({ uses, with: given }, env, context) {
     const [name, inputs] = [uses.split('@')[0], fillAll(given, context)];
     if (/^actions\/(checkout|setup-node)$/.test(name)) return {};
-    if (!name.endsWith('/rssgen'))
+    if (!name.endsWith('/rssgen')) {
       return { outputs: await this.actions[name](inputs, this.#env, this.workspace) };
+    }
     const action = parse(readFileSync(this.action.path('action.yml'), 'utf8'));
     for (const [input, { default: value }] of Object.entries(action.inputs)) inputs[input] ??= value;
     const github = { action_path: this.action.directory };

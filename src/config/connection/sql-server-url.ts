@@ -82,8 +82,9 @@ export function sqlServerTlsMode(
   trust: string | undefined,
 ): TlsMode | undefined {
   const isTrusted = trust === undefined ? undefined : parseBoolean(trust);
-  if (encrypt === undefined)
-    {return isTrusted === undefined ? undefined : isTrusted ? 'require' : 'verify-full';}
+  if (encrypt === undefined) {
+    return isTrusted === undefined ? undefined : isTrusted ? 'require' : 'verify-full';
+  }
   if (/^danger_plaintext$/i.test(encrypt)) return 'disable';
   if (/^optional$/i.test(encrypt) || parseBoolean(encrypt) === false) return 'prefer';
   return isTrusted && !/^strict$/i.test(encrypt) ? 'require' : 'verify-full';

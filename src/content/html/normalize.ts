@@ -28,9 +28,9 @@ export function normalizeNodes(nodes: readonly HtmlNode[], marks: readonly strin
   const siblings = withoutNoscriptCopies(nodes);
   for (const node of siblings) {
     if (!isElement(node)) normalized.push(node);
-    else if (marks.length === 0 && isPlain(node))
+    else if (marks.length === 0 && isPlain(node)) {
       normalized.push(element(node.name, node.attributes, normalizeNodes(node.children)));
-    else for (const each of normalizeElement(node, siblings, marks)) normalized.push(each);
+    } else for (const each of normalizeElement(node, siblings, marks)) normalized.push(each);
   }
   return normalized;
 }

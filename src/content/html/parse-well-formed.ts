@@ -84,8 +84,9 @@ export function parseWellFormed(source: string): HtmlNode[] | undefined {
       if (parent.isImplied) parent = ancestors.pop() ?? root;
       const { name } = parent.node;
       at = start + name.length + 3;
-      if (parent === root || !source.startsWith(name, start + 2) || source.charCodeAt(at - 1) !== 62)
+      if (parent === root || !source.startsWith(name, start + 2) || source.charCodeAt(at - 1) !== 62) {
         return undefined;
+      }
       parent = ancestors.pop() ?? root;
     } else {
       TAG_NAME.lastIndex = start + 1;

@@ -46,11 +46,12 @@ export const portableText: RichTextFormat = {
         .map((span) => renderSpan(span, block))
         .join('');
       const [style = '', kind] = [stringAt(block, 'style'), stringAt(block, 'listItem')];
-      if (kind)
-        {return {
+      if (kind) {
+        return {
           html,
           list: { tag: kind === 'number' ? 'ol' : 'ul', depth: Number(propertyOf(block, 'level') ?? 1) },
-        };}
+        };
+      }
       return {
         html: /^h\d$/.test(style) ? heading(style, html) : wrapIn(style === 'blockquote' ? style : 'p', html),
       };

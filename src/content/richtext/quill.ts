@@ -58,8 +58,9 @@ function withFormat(text: string, format: unknown): string {
 function renderEmbed(embed: unknown, format: unknown, audit: TextAudit): string {
   const [type = ''] = Object.keys(embed ?? {});
   const value = stringAt(embed, type, `${type}.url`, `${type}.value`, `${type}.text`) ?? '';
-  if (type === 'image')
-    {return htmlTag('img', { src: value, alt: stringAt(format, 'alt') ?? stringAt(embed, 'image.alt') });}
+  if (type === 'image') {
+    return htmlTag('img', { src: value, alt: stringAt(format, 'alt') ?? stringAt(embed, 'image.alt') });
+  }
   if (type === 'video') return htmlTag('iframe', { src: value }, '');
   if (type === 'divider') return '<hr>';
   if (type !== 'formula') audit.unknown(type, embed);

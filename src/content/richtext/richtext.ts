@@ -57,7 +57,8 @@ export const renderRichText: Renderer = (source, options) => {
 
 function faultOf({ unknownTypes: [type] }: TextAudit, missing: string | undefined): ProcessedHtml['fault'] {
   const problem = 'has rich text that rssgen cannot render';
-  if (missing !== undefined)
-    {return { problem: `${problem}; some of its text was left out`, example: type ?? missing };}
+  if (missing !== undefined) {
+    return { problem: `${problem}; some of its text was left out`, example: type ?? missing };
+  }
   return type === undefined ? undefined : { problem: `${problem}; only its text was kept`, example: type };
 }

@@ -109,8 +109,9 @@ function checkTls(
 ): void {
   const refuse = (cause: string, hint: string): UserError =>
     new LoginRefused(`Cannot connect to ${describeSource(source)}: ${cause}.`, { hint });
-  if (!socket)
-    {throw refuse('the server does not offer TLS', 'Turn it on in the server, or change the TLS mode.');}
+  if (!socket) {
+    throw refuse('the server does not offer TLS', 'Turn it on in the server, or change the TLS mode.');
+  }
   if (!rejectUnauthorized) return;
   const fault = socket.authorized ? undefined : String(socket.authorizationError);
   if (fault !== undefined && fault !== 'ERR_TLS_CERT_ALTNAME_INVALID') {

@@ -76,11 +76,12 @@ class MssqlSession implements Session {
       throw this.#explain(error, options);
     } finally {
       // If the reader stopped early, `close` cancels the query.
-      if (!this.#running)
-        {this.#isBusy = await this.#reset().then(
+      if (!this.#running) {
+        this.#isBusy = await this.#reset().then(
           () => false,
           () => true,
-        );}
+        );
+      }
     }
   }
 

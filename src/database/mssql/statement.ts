@@ -40,8 +40,9 @@ function tokensOf(sql: string): string[] {
     const token = match[0].toLowerCase();
     if (token === '/*') pattern.lastIndex = endOfComment(sql, match.index);
     else if (token.startsWith("'")) tokens.push("''");
-    else if (!token.startsWith('--'))
-      {tokens.push(/^["[]./s.test(token) ? `[${token.replace(/\W/g, '').replace('select', '')}]` : token);}
+    else if (!token.startsWith('--')) {
+      tokens.push(/^["[]./s.test(token) ? `[${token.replace(/\W/g, '').replace('select', '')}]` : token);
+    }
   }
   return tokens;
 }

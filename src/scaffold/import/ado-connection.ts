@@ -76,8 +76,9 @@ function engineOf(get: (...keys: string[]) => string | undefined): AdoConnection
   if (get('port') === '5432') return 'postgres';
   if (get('port') === '3306') return 'mysql';
   if (get('attachdbfilename', 'dsn')) return 'other';
-  if (get('initialcatalog', 'integratedsecurity', 'trustedconnection', 'trustservercertificate'))
-    {return 'mssql';}
+  if (get('initialcatalog', 'integratedsecurity', 'trustedconnection', 'trustservercertificate')) {
+    return 'mssql';
+  }
   if (get('uid')) return 'mysql';
   if (get('host')) return 'postgres';
   return get('server', 'datasource') && get('userid') ? 'mssql' : 'other';

@@ -87,7 +87,7 @@ function convertConnection(text: string, conversion: Conversion): unknown {
     steps.push(
       `The connection (${connection.provider}) was not converted.${kept}`,
       /\.(jet|ace)\.|access|\.(mdb|accdb)\b/i.test(text.replace(/(pwd|password)=[^;]*/gi, ''))
-        ? 'For Access, set database to {dialect: ./access.mjs}, the recipe in the manual’s databases.md. Its SQL is SQLite’s: replace TOP N with LIMIT N at the end.'
+        ? 'For Access, set database to {dialect: ./access.mjs}, and copy that file from the manual’s examples directory. Its SQL is SQLite’s: replace TOP N with LIMIT N at the end.'
         : `For a built-in engine, add ${variable}=URL to .env. For any other, set database to {dialect: ./file.mjs}, a Kysely dialect.`,
     );
     return `\${${variable}}`;

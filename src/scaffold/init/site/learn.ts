@@ -124,8 +124,9 @@ async function learnTable(
   }
   const guids = learnGuids(draft, link, sample, survey);
   const about = `${draft.item.link ?? ''} gives the URLs of ${count(fitting.length, 'page')} that the site lists.`;
-  if (!texts.content)
+  if (!texts.content) {
     evidence.push('No column holds the text of these pages, so the items have only titles.');
+  }
   return { draft: guids.draft, evidence: [about, ...evidence, ...guids.evidence] };
 }
 

@@ -73,8 +73,9 @@ export async function variablesOf(
           const number = functions.integer(`nullif(${expression}, '')`);
           const forms = [expression];
           if (part !== 'year' && !values.includes('')) forms.push(number);
-          if (part === 'month' && !values.includes(''))
+          if (part === 'month' && !values.includes('')) {
             forms.push(functions.substring(`'${MONTHS}'`, `${number} * 3 - 2`, 3));
+          }
           for (const form of forms) add(part, form, `the ${part} of ${source}`, { isDatePart: true });
         }
       } else if (

@@ -50,8 +50,9 @@ export async function columnFactors(
     const parent = parents.find((relation) => relation.column === column && relation.to !== table)?.to;
     if (column === table.key) continue;
     if (parent && !isState) {
-      if (path.length === 0 && values.length <= MAX_STATES)
+      if (path.length === 0 && values.length <= MAX_STATES) {
         factors.push(referenceFactor(table, column, parent, counts));
+      }
       continue;
     }
     // A section or category can be private by its name alone.
