@@ -10,10 +10,10 @@ inputs:
     default: .
 outputs:
   report:
-    description: The report, as JSON.
+    description: The report, as JSON. Its warnings may quote rows that are not public.
     value: ${{ steps.run.outputs.report }}
   deployable:
-    description: '`true` if the output directory is complete. A feed that failed has then kept its live files.'
+    description: '`true` if the run reached its end. With `--restore`, a listed feed that failed has kept its live files.'
     value: ${{ steps.run.outputs.deployable }}
 runs:
   using: composite

@@ -22,6 +22,7 @@ jobs:
         run: |
           npm pkg set "repository=github:$GITHUB_REPOSITORY"
           npm ci
+          npm run test:unit
           npm pack
       - name: Push the image
         run: |

@@ -45,10 +45,7 @@ const tls = v.strictObject({
 
 const database = v.strictObject({
   type: key(v.picklist(SCHEMES), 'The engine.'),
-  host: key(
-    text,
-    'The server’s host name or IP address, or HOST\\INSTANCE for SQL Server. Default: localhost.',
-  ),
+  host: key(text, 'The host name or IP address, or HOST\\INSTANCE for SQL Server. Default: localhost.'),
   port: key(wholeNumber(1, 65535), 'Default: 5432, 3306 or 1433.'),
   socket: key(text, 'A Unix socket, instead of host.'),
   user: key(text, 'The user name. Prefer an account that can only SELECT.'),

@@ -158,3 +158,13 @@ test('init --ci passes the variables that the project uses, finds the repository
     });
   },
 );
+
+test('init --ci pages refuses a project with private feeds', async () => {
+  const project = Project.withNews({ split: { by: 'token', private: true } });
+  const { status, stderr } = await project.run(['init', '--ci', 'pages']);
+  expect({ status, stderr, hasWorkflow: project.has('.github') }).toEqual({
+    status: 2,
+    stderr: expect.stringContaining('--ci s3'),
+    hasWorkflow: false,
+  });
+});

@@ -79,7 +79,7 @@ export function loadProfile({ name, path, inputs, diagnostics }: ProfileNotes, s
     throw origins.error(
       'database',
       'database is missing or empty.',
-      'Set it to a URL, such as sqlite:site.db.',
+      'Set it to a URL, such as sqlite:site.db. If it names a variable or a CI secret, give that a value.',
     );
   }
   const { directory, environment, baseUrl } = settings;

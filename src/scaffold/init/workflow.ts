@@ -9,6 +9,8 @@ import { VERBATIM_KEY } from '../../config/yaml/normalize.ts';
 import { parseYaml, type Tree } from '../../config/yaml/tree.ts';
 import { referencesIn } from '../../config/yaml/variables.ts';
 import { displayPath } from '../../errors/paths.ts';
+import { UserError } from '../../errors/user-error.ts';
+import { parseBoolean } from '../../text/boolean.ts';
 import { parseJsonObject, stringAt } from '../../text/json.ts';
 import { foldName } from '../../text/names.ts';
 import { type FileChange, NewFiles, relativePath } from '../new-files.ts';
@@ -48,11 +50,17 @@ export async function initWorkflow(target: CiTarget): Promise<{ changes: FileCha
     writeSettings(files);
     await writeExample(files);
   }
+  const values = [...own, ...listProfiles(settings.profilesDirectory).flatMap(({ path }) => valuesIn(path))];
+  if (
+    target === 'pages' &&
+    values.some(([key, text]) => /(^|\.)split\.private$/.test(key) && parseBoolean(text) !== false)
+  ) {
+    throw new UserError('This project has private feeds, which GitHub Pages cannot keep.', {
+      hint: 'Whoever can read the repository can download the deployed files, and a failed build would delete them. Use --ci s3.',
+    });
+  }
   const inEnvFile = Object.keys(readEnvFile(settings.envPath, []).variables);
-  const references = [
-    ...own,
-    ...listProfiles(settings.profilesDirectory).flatMap(({ path }) => valuesIn(path)),
-  ]
+  const references = values
     .flatMap(([, text]) => referencesIn(text))
     .concat(
       inEnvFile.filter((name) => IMPLICIT_VARIABLE.test(name)).map((name) => ({ name, isOptional: false })),
@@ -159,6 +167,7 @@ function s3Job({ publish }: Settings, isSet: (...names: string[]) => boolean): J
         ? []
         : [
             'Add the repository variable AWS_ROLE, the ARN of a role that GitHub may assume and that may write to the bucket.',
+            'For another region or service than Amazon’s default, set publish.region or publish.endpoint in rssgen.yaml, and write the workflow again.',
           ]),
     ],
   };
@@ -207,7 +216,7 @@ function renderWorkflow(job: Job, action: string, secrets: readonly string[], co
     ...after,
   ];
   const text = yamlLines({
-    name: 'Feeds',
+    name: environment ? 'Deploy feeds' : 'Publish feeds',
     // Not on the hour, when GitHub delays or drops scheduled runs.
     on: { schedule: [{ cron: '7,37 * * * *' }], workflow_dispatch: {} },
     concurrency: environment ?? 'feeds',

@@ -170,7 +170,7 @@ async function confirmDraft(
   const draft = { ...known, channel, select, findings, verify: true };
   return {
     draft: isOwnLink || !link ? draft : withTemplate(draft, 'link', link, sample.variables),
-    evidence: [`The titles of ${count(sightings.length, 'page')} are in ${table.name}.`],
+    evidence: [`It shows ${count(sightings.length, 'sampled row')} of the table ${table.name}.`],
   };
 }
 
