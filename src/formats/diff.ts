@@ -60,8 +60,15 @@ function readUndecoded(bytes: Buffer): Undecoded {
 function itemsNotIn({ items, parseItem }: Undecoded, other: FeedSource): (ItemFields & { at: number })[] {
   // Two items seldom share both their start and their length, and hashing all of each would be slow.
   const keyOf = (source: string): string => `${source.length} ${source.slice(0, 300)}`;
-  const known = new Map(other.items.map((source) => [keyOf(source), source]));
-  return items.flatMap((source, at) =>
-    known.get(keyOf(source)) === source ? [] : { ...parseItem(source), at },
-  );
+  const known = new Map<string, string | Set<string>>();
+  for (const source of other.items) {
+    const [key, alike] = [keyOf(source), known.get(keyOf(source))];
+    known.set(
+      key,
+      alike === undefined ? source : (typeof alike === 'string' ? new Set([alike]) : alike).add(source),
+    );
+  }
+  const isKnown = (source: string, alike = known.get(keyOf(source))): boolean =>
+    typeof alike === 'object' ? alike.has(source) : alike === source;
+  return items.flatMap((source, at) => (isKnown(source) ? [] : { ...parseItem(source), at }));
 }

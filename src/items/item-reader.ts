@@ -97,11 +97,10 @@ export class ItemReader {
     if (reader.profile.podcast) this.#episodeChecker.check(item, reader);
     this.memory += memoryOf(item);
     // A warning must come again, and an Atom entry with no title or date depends on more than its stored text.
-    if (
-      key !== undefined &&
-      (known || (reader.diagnostics.total === before && item.title && date !== undefined))
-    ) {
-      this.#byKey.set(key, Object.assign(item, { key, isStored: known !== undefined }));
+    const hasWarned = reader.diagnostics.total > before;
+    if (key !== undefined && (known || (!hasWarned && item.title && date !== undefined))) {
+      Object.assign(item, { key, isStored: known !== undefined });
+      if (!hasWarned) this.#byKey.set(key, item);
     }
     return { item, updated };
   }

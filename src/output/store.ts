@@ -74,7 +74,9 @@ export abstract class Store {
   }
 
   async remove(path: string): Promise<void> {
-    if (!this.isReadOnly) await this.delete(path);
+    if (this.isReadOnly) return;
+    await this.delete(path);
+    this.#known?.delete(path);
   }
 
   async copyFrom(other: Store, path: string, mediaType: string): Promise<void> {

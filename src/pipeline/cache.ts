@@ -24,6 +24,8 @@ export interface CachedFeed {
   files: (BuiltFile & { version?: string })[];
   /** Where in those files each long item is. The cache itself holds none of their text. */
   items: [string, StoredItem][];
+  /** The private values that its warnings quote, which must be masked again. */
+  secrets: string[];
 }
 
 export type StoredCache = { feeds: [string, CachedFeed][]; verdicts: [string, KnownVerdicts][] } & Record<
@@ -85,12 +87,16 @@ export class BuildCache {
   ): void {
     this.forget(profile.name);
     if (!fingerprint) return;
+    // Two paths may lead to one file, which then holds only one's bytes.
+    const hasLink = files.some(({ marker }) => run.directory.linkedPath(marker.path) !== undefined);
+    const warnings = JSON.stringify(collection.totals.diagnostics).toLowerCase();
     this.feeds.set(profile.name, {
       key: cacheKey(profile, run),
       fingerprint,
       builtAt: Date.now(),
       totals: collection.totals,
-      items: [...items],
+      items: hasLink ? [] : [...items],
+      secrets: collection.secrets.filter((secret) => warnings.includes(secret.slice(0, 8))),
       files: files.map((file) => ({
         ...file,
         changed: false,

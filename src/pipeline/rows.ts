@@ -1,3 +1,4 @@
+import { getHeapStatistics } from 'node:v8';
 import type { Profile } from '../config/profile/profile.ts';
 import { locationInQuery } from '../config/profile/query.ts';
 import { type Batch, QueryError, SetupError } from '../database/session.ts';
@@ -16,8 +17,6 @@ import type { LiveFeed } from './live.ts';
 import type { StoredItem } from './render.ts';
 import { RowBuffer, type RowFingerprint, RowHasher } from './row-buffer.ts';
 import { collectVerified, rowsToVerify, verifyModeOf } from './verify.ts';
-
-import { getHeapStatistics } from 'node:v8';
 
 /** What one feed's items may take. Running out of heap would end the process, and all other feeds with it. */
 const MAX_MEMORY = getHeapStatistics().heap_size_limit * 0.7;
@@ -38,8 +37,8 @@ export interface FreshRows {
 /** Runs the query. If nothing has changed since the last build, no row is turned into an item. */
 export async function readRows(profile: Profile, live: LiveFeed, run: Run, slot: Slot): Promise<Rows> {
   const rows = await readItems(profile, live, run, slot);
+  run.secrets.add((rows.kind === 'cached' ? rows.entry : rows.collection).secrets);
   if (rows.kind === 'cached') return rows;
-  run.secrets.add(rows.collection.secrets);
   const failures = profile.asksForLengths ? await fillLengths(rows.collection, live, run, slot) : [];
   rows.collection.totals.diagnostics.push(...failures);
   return failures.length > 0 ? { ...rows, fingerprint: undefined } : rows;

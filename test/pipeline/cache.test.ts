@@ -127,3 +127,37 @@ test('the same values under other column names are rendered again', async () => 
   await build(project.sql('alter table posts rename summary to author'));
   expect(project.items('news.rss', 'dc:creator')).toEqual(['One', 'Two']);
 });
+
+test('a cached warning still masks the token of a member who has no file', async () => {
+  const token = 'b'.repeat(20);
+  const query = `select 0 as id, null as title, '${token}' as token, 'ftp://a/${token}' as enclosure
+    union all select id, title, '${'a'.repeat(20)}', null from posts`;
+  const project = Project.withNews({ query, split: { by: 'token', private: true } });
+  for (const run of [1, 2]) {
+    expect({ run, output: (await project.build()).output }).toEqual({
+      run,
+      output: expect.stringContaining('ftp://a/***'),
+    });
+  }
+});
+
+test('items are not copied from a file that two paths lead to', async () => {
+  const query = `select id, title, published_at, 'Body ' || id || hex(zeroblob(600)) as content,
+    iif(id = 1, '["a"]', '["b", "c"]') as tags from posts order by id desc`;
+  const project = Project.withNews({ query, split: { by: 'tags', combined: false } }).settings({});
+  await build(project);
+  symlinkSync('b.rss', project.remove('out/news/a.rss').path('out/news/a.rss'));
+  await build(project);
+  await build(project.sql("insert into posts (id, title, published_at) values (3, 'Third', '2024-01-01')"));
+  expect(project.items('news/c.rss', 'content:encoded').map((text) => text.slice(0, 6))).toEqual([
+    'Body 3',
+    'Body 2',
+  ]);
+});
+
+test('a pruned file’s name leaves the cache in the same run', async () => {
+  const project = Project.withNews({ query: "select *, 'withdrawn' || id as tag from posts", split: 'tag' });
+  await project.build();
+  await project.sql('delete from posts where id = 1').build(['build', '--prune']);
+  expect(project.read(CACHE)).not.toContain('withdrawn1');
+});

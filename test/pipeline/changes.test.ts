@@ -162,3 +162,10 @@ test.each([
   const { notices } = (await project.build(['check'])).feed.news;
   expect(notices.map(({ code }) => code)).toEqual(isNoticed ? ['tied-dates'] : []);
 });
+
+test('two items of the same length and the same start are told apart', async () => {
+  const project = Project.withNews().sql('update posts set title = hex(zeroblob(200))');
+  await project.build();
+  const { changes } = (await project.sql('delete from posts where id = 1').build()).feed.news;
+  expect(changes.counts).toEqual({ added: 0, changed: 0, removed: 1, dropped: 0 });
+});
