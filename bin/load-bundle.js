@@ -34,5 +34,5 @@ export function loadBundle() {
     const compiled = script.createCachedData();
     return Buffer.concat([checksum(bundle, compiled), compiled]);
   }
-  return { exports: module.exports, codeCache };
+  return { exports: module.exports, script, codeCache };
 }
