@@ -72,7 +72,8 @@ export function post(id, markup = 'html') {
   }
   // Some posts were edited by hand, and need a browser's repairs.
   if (id % 10 === 0) {
-    blocks.push(['<p><b>Update: <i>the drain works</b></i><p>More soon', 'Update: the drain works']);
+    const update = ['<p><b>Update: <i>the drain works</b></i><p>More soon', 'Update: the drain works'];
+    blocks.splice(blocks.length >> 1, 0, update);
   }
   return blocks.map((forms) => forms[markup === 'html' ? 0 : 1]).join('\n\n');
 }

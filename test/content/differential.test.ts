@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { parseFragment } from 'parse5';
 import { parseWellFormed } from '../../src/content/html/parse-well-formed.ts';
-import { parseAnyHtml } from '../../src/content/html/parse.ts';
+import { parseAnyHtml, parseHtml } from '../../src/content/html/parse.ts';
 import { processHtml } from '../../src/content/html/sanitize.ts';
 
 // Sloppy documents in which every word is unique, compared with what a browser's parser shows.
@@ -71,7 +71,7 @@ test('no visible text is lost, no hidden text appears, and no markup becomes tex
   );
 });
 
-test('the fast path builds the same tree as parse5, or gives up', () => {
+test('the fast path builds the same tree as parse5, wherever it hands over', () => {
   const text = fc.constantFrom(
     'a',
     ' ',
@@ -119,14 +119,28 @@ test('the fast path builds the same tree as parse5, or gives up', () => {
       .tuple(fc.constantFrom(...tables), tie('nodes'))
       .map(([table, inner]) => table.replaceAll('X', () => inner)),
   }));
-  let compared = 0;
+  const prose = fc.constantFrom(
+    '',
+    '<Object>',
+    '<time>',
+    'a <script> tag',
+    '<b and c>',
+    '<x',
+    '</b>',
+    '<frameset>',
+  );
+  let [whole, partial] = [0, 0];
   fc.assert(
-    fc.property(nodes, (source) => {
-      const fast = parseWellFormed(source);
-      if (fast) expect(fast).toEqual(parseAnyHtml(source));
-      compared += Number(fast !== undefined && source.includes('</'));
+    fc.property(nodes, prose, fc.oneof(fc.constant(''), documents), (start, middle, end) => {
+      for (const source of [start, start + middle + end]) {
+        const { nodes: fast, rest } = parseWellFormed(source);
+        if (fast.length === 0) continue;
+        expect(parseHtml(source)).toEqual(parseAnyHtml(source));
+        if (rest !== '') partial += 1;
+        else whole += Number(source.includes('</'));
+      }
     }),
     { numRuns: 10_000 },
   );
-  expect(compared).toBeGreaterThan(1000);
+  expect(Math.min(whole, partial)).toBeGreaterThan(1000);
 });

@@ -13,6 +13,7 @@ import {
   textContent,
 } from './tree.ts';
 
+const PLAIN_ATTRIBUTES = wordSet('href class id');
 const EMBEDS = wordSet('audio embed iframe img object oembed source video');
 /** Their children cannot be wrapped in an inline element. */
 const STRUCTURES = wordSet('colgroup details dl ol picture table tbody tfoot thead tr ul');
@@ -36,9 +37,9 @@ export function normalizeNodes(nodes: readonly HtmlNode[], marks: readonly strin
 }
 
 /** Most elements are kept as they are, and this is much quicker than to try every rule on them. */
-function isPlain({ name, attributes, isMath }: HtmlElement): boolean {
-  for (const attribute in attributes) if (attribute !== 'href') return false;
-  return !isMath && isKept(name) && !EMBEDS.has(name);
+function isPlain(node: HtmlElement): boolean {
+  for (const attribute in node.attributes) if (!PLAIN_ATTRIBUTES.has(attribute)) return false;
+  return !node.isMath && isKept(node.name) && !EMBEDS.has(node.name) && !isScriptedControl(node);
 }
 
 function normalizeElement(

@@ -3,8 +3,8 @@ import { wordSet } from './policy.ts';
 import { decodeEntities } from './scanner.ts';
 import { element, type HtmlElement, type HtmlNode } from './tree.ts';
 
-// A fast path for the HTML that editors and Markdown produce. It gives up wherever a browser would repair
-// something, and a property test checks that it otherwise builds the same tree as parse5.
+// A fast path for the HTML that editors and Markdown produce. It stops where a browser would repair
+// something, and a property test checks that until there it builds the same tree as parse5.
 
 const TAG_NAME = /[a-z][a-z\d]*/y;
 const ATTRIBUTE = /[ \t\n]+([a-zA-Z][\w:-]*)(?:="([^"]*)"|='([^']*)'|=([^\s"'<>=`]+)(?=[ \t\n>]))?/y;
@@ -63,49 +63,57 @@ interface Open {
   isImplied?: boolean;
 }
 
-/** Returns undefined unless the source is plainly well-formed. */
-export function parseWellFormed(source: string): HtmlNode[] | undefined {
-  if (source.length > MAX_LENGTH) return undefined;
+/** Parses the plainly well-formed start of the source. No element is open where `rest` begins. */
+export function parseWellFormed(source: string): { nodes: HtmlNode[]; rest: string } {
   const root: Open = { node: element('div', {}, []), content: 'flow' };
+  const nodes = root.node.children;
   const ancestors: Open[] = [];
   let parent = root;
+  /** The end of the last top-level element, in the nodes and in the source. */
+  let [nodesEnd, sourceEnd] = [0, 0];
+  const stop = (): ReturnType<typeof parseWellFormed> => ({
+    nodes: nodes.slice(0, nodesEnd),
+    rest: source.slice(sourceEnd),
+  });
+  if (source.length > MAX_LENGTH) return stop();
   for (let at = 0; at < source.length;) {
     const start = source.indexOf('<', at);
-    if (start !== at && !addText(parent, source.slice(at, start < 0 ? undefined : start))) return undefined;
+    if (start !== at && !addText(parent, source.slice(at, start < 0 ? undefined : start))) return stop();
     if (start < 0) break;
 
     if (source.startsWith('<!--', start)) {
       const end = source.indexOf('-->', start + 4);
       // A parser also ends a comment at `<!-->`, `<!--->` and `--!>`.
       const isPlain = end > 0 && !/^-?>|--!>/.test(source.slice(start + 4, end + 3));
-      if (!isPlain || parent.node.name === 'iframe' || parent.node.name === 'pre') return undefined;
+      if (!isPlain || parent.node.name === 'iframe' || parent.node.name === 'pre') return stop();
       at = end + 3;
     } else if (source.charCodeAt(start + 1) === 47) {
       if (parent.isImplied) parent = ancestors.pop() ?? root;
       const { name } = parent.node;
       at = start + name.length + 3;
       if (parent === root || !source.startsWith(name, start + 2) || source.charCodeAt(at - 1) !== 62) {
-        return undefined;
+        return stop();
       }
       parent = ancestors.pop() ?? root;
+      if (parent === root) [nodesEnd, sourceEnd] = [nodes.length, at];
     } else {
       TAG_NAME.lastIndex = start + 1;
       const rule = TAG_NAME.test(source) ? RULES.get(source.slice(start + 1, TAG_NAME.lastIndex)) : undefined;
-      if (!rule || ancestors.length > MAX_DEPTH) return undefined;
+      if (!rule || ancestors.length > MAX_DEPTH) return stop();
       if (rule.name === 'tr' && parent.node.name === 'table') {
         ancestors.push(parent);
         parent = { node: addElement(parent, 'tbody'), content: ROWS, isImplied: true };
       }
-      if (!mayContain(parent, rule, ancestors)) return undefined;
+      if (!mayContain(parent, rule, ancestors)) return stop();
       const node = addElement(parent, rule.name);
       at = readAttributes(source, TAG_NAME.lastIndex, node, rule.content === 'none');
-      if (at < 0) return undefined;
+      if (at < 0) return stop();
       if (rule.content === 'none') continue;
       ancestors.push(parent);
       parent = { node, content: rule.content === 'inherit' ? parent.content : rule.content };
     }
   }
-  return parent === root ? root.node.children : undefined;
+  return parent === root ? { nodes, rest: '' } : stop();
 }
 
 function addText({ node, content }: Open, text: string): boolean {

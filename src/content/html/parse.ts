@@ -18,7 +18,8 @@ class TooDeep extends Error {}
 
 /** Builds the tree that a browser would, except that prose which only looks like a tag stays text. */
 export function parseHtml(source: string): HtmlNode[] {
-  return parseWellFormed(source) ?? parseAnyHtml(source);
+  const { nodes, rest } = parseWellFormed(source);
+  return rest === '' ? nodes : nodes.concat(parseAnyHtml(rest));
 }
 
 export function parseAnyHtml(source: string): HtmlNode[] {
