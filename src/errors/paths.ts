@@ -2,13 +2,17 @@ import { realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
 
 export function isInside(directory: string, path: string): boolean {
-  const below = relative(directory, path);
+  return staysInside(relative(directory, path));
+}
+
+function staysInside(below: string): boolean {
   return below !== '..' && !below.startsWith(`..${sep}`) && !isAbsolute(below);
 }
 
 /** A path as the user would type it from where they are. */
 export function displayPath(path: string): string {
-  return isInside(process.cwd(), path) ? relative(process.cwd(), path) || '.' : path;
+  const below = relative(process.cwd(), path);
+  return staysInside(below) ? below || '.' : path;
 }
 
 /** Follows symbolic links as far as the path exists. */

@@ -62,7 +62,8 @@ function itemsNotIn({ items, parseItem }: Undecoded, other: FeedSource): (ItemFi
   const keyOf = (source: string): string => `${source.length} ${source.slice(0, 300)}`;
   const known = new Map<string, string | Set<string>>();
   for (const source of other.items) {
-    const [key, alike] = [keyOf(source), known.get(keyOf(source))];
+    const key = keyOf(source);
+    const alike = known.get(key);
     known.set(
       key,
       alike === undefined ? source : (typeof alike === 'string' ? new Set([alike]) : alike).add(source),

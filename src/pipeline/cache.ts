@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import pLimit from 'p-limit';
 import type { Profile } from '../config/profile/profile.ts';
 import type { OwnershipMarker } from '../formats/ownership-marker.ts';
@@ -134,5 +134,5 @@ export async function isStillLive(
 function cacheKey(profile: Profile, { project, options: { prune = false } }: Run): string {
   const { baseUrl, stylesheet } = project.settings;
   const inputs = [{ ...profile, source: profile.source.engine }, baseUrl, stylesheet, prune];
-  return createHash('sha256').update(JSON.stringify(inputs)).digest('base64');
+  return hash('sha256', JSON.stringify(inputs), 'base64');
 }

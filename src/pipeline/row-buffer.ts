@@ -42,9 +42,9 @@ export class RowHasher {
     this.#hash?.update(text);
   }
 
-  /** Undefined if a value cannot be hashed. */
+  /** Ends the hashing. Undefined if a value cannot be hashed. */
   fingerprint(count: number): RowFingerprint | undefined {
-    return this.#hash && { count, hash: this.#hash.copy().digest('base64'), head: this.head };
+    return this.#hash && { count, hash: this.#hash.digest('base64'), head: this.head };
   }
 }
 
