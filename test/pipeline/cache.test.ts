@@ -161,3 +161,20 @@ test('a pruned file’s name leaves the cache in the same run', async () => {
   await project.sql('delete from posts where id = 1').build(['build', '--prune']);
   expect(project.read(CACHE)).not.toContain('withdrawn1');
 });
+
+test('a reused episode that shares another’s file is warned about in every row, as in a fresh build', async () => {
+  const project = Project.withNews({
+    query: `select id, title, published_at, hex(zeroblob(600)) as content, member, 1 as enclosure_length,
+      'https://example.org/' || summary || '.mp3' as enclosure
+      from posts, (select 'a' as member union select 'b') order by member, id desc`,
+    language: 'en',
+    split: { by: 'member', combined: false },
+    podcast: { image: '/cover.jpg', category: 'Leisure', explicit: false },
+  }).settings({ baseUrl: 'https://example.org/' });
+  await build(project);
+  project.sql(`insert into posts (id, title, summary, published_at)
+    values (3, 'Third', 'One', '2024-06-01'), (4, 'Fourth', 'One', '2024-06-02')`);
+  const { warnings } = await build(project);
+  expect(warnings).toContainEqual(expect.objectContaining({ code: 'podcast-duplicate' }));
+  expect(warnings).toEqual((await build(project, { cache: false })).warnings);
+});
