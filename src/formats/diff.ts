@@ -60,16 +60,13 @@ function readUndecoded(bytes: Buffer): Undecoded {
 function itemsNotIn({ items, parseItem }: Undecoded, other: FeedSource): (ItemFields & { at: number })[] {
   // Two items seldom share both their start and their length, and hashing all of each would be slow.
   const keyOf = (source: string): string => `${source.length} ${source.slice(0, 300)}`;
-  const known = new Map<string, string | Set<string>>();
+  const byKey = new Map<string, string>();
+  const collisions = new Set<string>();
   for (const source of other.items) {
     const key = keyOf(source);
-    const alike = known.get(key);
-    known.set(
-      key,
-      alike === undefined ? source : (typeof alike === 'string' ? new Set([alike]) : alike).add(source),
-    );
+    if (byKey.has(key)) collisions.add(source);
+    else byKey.set(key, source);
   }
-  const isKnown = (source: string, alike = known.get(keyOf(source))): boolean =>
-    typeof alike === 'object' ? alike.has(source) : alike === source;
+  const isKnown = (source: string): boolean => byKey.get(keyOf(source)) === source || collisions.has(source);
   return items.flatMap((source, at) => (isKnown(source) ? [] : { ...parseItem(source), at }));
 }
