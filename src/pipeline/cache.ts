@@ -10,6 +10,7 @@ import type { LiveFeed } from './live.ts';
 import type { StoredItem } from './render.ts';
 import type { RowFingerprint } from './row-buffer.ts';
 import type { FreshRows } from './rows.ts';
+import { secretsIn } from './secrets.ts';
 
 const CONCURRENT_COMPARISONS = 16;
 
@@ -89,14 +90,13 @@ export class BuildCache {
     if (!fingerprint) return;
     // Two paths may lead to one file, which then holds only one's bytes.
     const hasLink = files.some(({ marker }) => run.directory.linkedPath(marker.path) !== undefined);
-    const warnings = JSON.stringify(collection.totals.diagnostics).toLowerCase();
     this.feeds.set(profile.name, {
       key: cacheKey(profile, run),
       fingerprint,
       builtAt: Date.now(),
       totals: collection.totals,
       items: hasLink ? [] : [...items],
-      secrets: collection.secrets.filter((secret) => warnings.includes(secret.slice(0, 8))),
+      secrets: secretsIn(JSON.stringify(collection.totals.diagnostics), collection.secrets),
       files: files.map((file) => ({
         ...file,
         changed: false,

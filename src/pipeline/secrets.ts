@@ -4,6 +4,16 @@ import { posix } from 'node:path';
 const PREFIX_LENGTH = 16;
 const WORD = /[\w-]{16,}/g;
 
+function prefixOf(token: string): string {
+  return token.slice(0, PREFIX_LENGTH).toLowerCase();
+}
+
+/** Those of the private `values` that have to be masked in `text`. */
+export function secretsIn(text: string, values: readonly string[]): string[] {
+  const lowerCase = text.toLowerCase();
+  return values.filter((value) => value.match(WORD)?.some((token) => lowerCase.includes(prefixOf(token))));
+}
+
 /** The tokens of private feeds. They can be in any path, URL or guid, so they are masked in the finished report. */
 export class Secrets {
   /** The length of each, by its prefix in lower case. */
@@ -12,7 +22,7 @@ export class Secrets {
   add(values: Iterable<string>): void {
     for (const value of values) {
       for (const [token] of value.matchAll(WORD)) {
-        const prefix = token.slice(0, PREFIX_LENGTH).toLowerCase();
+        const prefix = prefixOf(token);
         this.#lengths.set(prefix, Math.max(token.length, this.#lengths.get(prefix) ?? 0));
       }
     }
@@ -38,7 +48,7 @@ export class Secrets {
 
   #maskWord(word: string): string {
     for (let at = 0; at + PREFIX_LENGTH <= word.length; at++) {
-      const length = this.#lengths.get(word.slice(at, at + PREFIX_LENGTH).toLowerCase());
+      const length = this.#lengths.get(prefixOf(word.slice(at)));
       if (length !== undefined) return `${word.slice(0, at)}***${this.#maskWord(word.slice(at + length))}`;
     }
     return word;
