@@ -134,7 +134,7 @@ test('the fast path builds the same tree as parse5, wherever it hands over', () 
     fc.property(nodes, prose, fc.oneof(fc.constant(''), documents), (start, middle, end) => {
       for (const source of [start, start + middle + end]) {
         const { nodes: fast, rest } = parseWellFormed(source);
-        if (fast.length === 0) continue;
+        if (fast.length === 0 && rest !== '') continue;
         expect(parseHtml(source)).toEqual(parseAnyHtml(source));
         if (rest !== '') partial += 1;
         else whole += Number(source.includes('</'));
