@@ -1,27 +1,30 @@
-import { createHash, type Hash } from 'node:crypto';
+import { createHash } from 'node:crypto';
 import { sizeOf } from '../database/result-limits.ts';
 import type { Batch } from '../database/session.ts';
 import { digestRow } from '../items/row-digest.ts';
 
 /** Rows up to this size are kept while they are compared. If only a later one differs, the query runs again. */
-const MAX_BYTES = 32 * 1024 * 1024;
+const MAX_KEPT_BYTES = 32 * 1024 * 1024;
+const BLOCK_BYTES = 512 * 1024;
 
 /** Identifies the start of a result. */
 export interface RowFingerprint {
   /** How many rows to compare. One more than the result had, if it was read to its end. */
   count: number;
-  hash: string;
-  /** The hash of the rows that fit in the buffer, if there are more. */
-  head?: string;
+  /** One for each block of rows, so that a comparison can stop at the first change. */
+  hashes: string[];
 }
 
 /** Hashes rows as they stream. */
 export class RowHasher {
   rows = 0;
-  head: string | undefined;
-  #bytes = 0;
-  #hash: Hash | undefined = createHash('sha256');
+  bytes = 0;
+  /** Of the blocks that are complete. */
+  readonly hashes: string[] = [];
+  #hash = createHash('sha256');
+  #blockEnd = BLOCK_BYTES;
   #hasColumns = false;
+  #isHashable = true;
 
   /** Adds the rows of a batch, until there are `count` in all. */
   add({ columns, rows }: Batch, count: number): void {
@@ -29,22 +32,23 @@ export class RowHasher {
     this.#hasColumns = true;
     for (const row of rows.slice(0, count - this.rows)) {
       const encoded = digestRow(row);
-      if (encoded === undefined) this.#hash = undefined;
+      if (encoded === undefined) this.#isHashable = false;
       text += encoded ?? '';
       this.rows += 1;
-      for (const value of row) this.#bytes += sizeOf(value);
-      const endsHead = this.head === undefined && this.#bytes > MAX_BYTES;
-      if (text.length < 65_536 && !endsHead) continue;
-      this.#hash?.update(text);
+      for (const value of row) this.bytes += sizeOf(value);
+      if (text.length < 32_768 && this.bytes < this.#blockEnd) continue;
+      this.#hash.update(text);
       text = '';
-      if (endsHead) this.head = this.#hash?.copy().digest('base64') ?? '';
+      if (this.bytes < this.#blockEnd) continue;
+      this.hashes.push(this.#hash.digest('base64'));
+      [this.#hash, this.#blockEnd] = [createHash('sha256'), this.bytes + BLOCK_BYTES];
     }
-    this.#hash?.update(text);
+    this.#hash.update(text);
   }
 
   /** Ends the hashing. Undefined if a value cannot be hashed. */
   fingerprint(count: number): RowFingerprint | undefined {
-    return this.#hash && { count, hash: this.#hash.digest('base64'), head: this.head };
+    return this.#isHashable ? { count, hashes: [...this.hashes, this.#hash.digest('base64')] } : undefined;
   }
 }
 
@@ -62,8 +66,8 @@ export class RowBuffer {
     this.#source = query();
   }
 
-  /** Reads as far as the last build did. If the rows are the same, this ends the query. */
-  async matches({ count, hash, head }: RowFingerprint): Promise<boolean> {
+  /** Reads to the first change, or as far as the last build did. If the rows are the same, this ends the query. */
+  async matches({ count, hashes }: RowFingerprint): Promise<boolean> {
     const hasher = new RowHasher();
     try {
       while (hasher.rows < count) {
@@ -71,15 +75,14 @@ export class RowBuffer {
         if (!batch) break;
         this.#batches?.push(batch);
         hasher.add(batch, count);
-        if (hasher.head === undefined) continue;
-        if (hasher.head !== head) return false;
-        this.#batches = undefined;
+        if (hasher.hashes.some((hash, at) => hash !== hashes[at])) return false;
+        if (hasher.bytes > MAX_KEPT_BYTES) this.#batches = undefined;
       }
     } catch (error) {
       this.#failure = { error };
       return false;
     }
-    if (hasher.fingerprint(count)?.hash !== hash) return false;
+    if (hasher.fingerprint(count)?.hashes.join() !== hashes.join()) return false;
     await this.#source.return();
     return true;
   }
