@@ -81,6 +81,12 @@ describeOn([...TEST_ENGINES, mssql], (engine) => {
     expect(rows.flat().map(Number)).toEqual(Array.from({ length: 9000 }, (_, at) => 9000 - at));
   });
 
+  test('a reader may stop while the next rows are on their way, and the next query works', async () => {
+    const shared = querying(engine.url);
+    await shared(`select id from ${engine.series(9000)}`, { stopAfter: 500 });
+    expect((await shared('select 2')).rows).toEqual([['2']]);
+  });
+
   test('a wrong query names the cause, and the next one works', async () => {
     const shared = querying(engine.url);
     expect(await userErrorOf(() => shared('select nonsense from guarded'))).toMatch(

@@ -11,7 +11,7 @@ export function querying(database) {
   const source = resolveSource(database, { origins, directory, environment: {}, diagnostics: [] });
   const databases = new Databases();
   afterThisTest(() => databases.close());
-  return async (sql, options = {}) => {
+  return async (sql, { stopAfter = Infinity, ...options } = {}) => {
     const result = { columns: [], rows: [] };
     for await (const { columns, rows } of databases.read(sql, {
       source,
@@ -21,6 +21,7 @@ export function querying(database) {
     })) {
       result.columns = columns;
       for (const row of rows) result.rows.push(row.map(cellText));
+      if (result.rows.length >= stopAfter) break;
     }
     return result;
   };

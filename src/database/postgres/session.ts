@@ -119,9 +119,17 @@ class PostgresSession implements Session {
           : failed.reason;
       }
       for (;;) {
-        for await (const rows of fetch.queue.batches()) yield { columns: fetch.columns, rows };
-        if (fetch.missing > 0) return;
-        fetch = this.#fetch(Math.min(fetch.size * 4, MAX_FETCH));
+        const current: Fetch = fetch;
+        const next = (): Fetch => this.#fetch(Math.min(current.size * 4, MAX_FETCH));
+        // Once the reader has shown that it wants many rows, the server finds the next while it handles the last.
+        const readsAhead = options.expectedRows === undefined && current.size > FIRST_FETCH;
+        for await (const rows of current.queue.batches()) {
+          if (readsAhead && fetch === current && current.queue.finished && current.missing === 0)
+            fetch = next();
+          yield { columns: current.columns, rows };
+        }
+        if (current.missing > 0) return;
+        if (fetch === current) fetch = next();
       }
     } catch (error) {
       throw explainQueryError(error, { sql, offset: DECLARE.length }, this.#server.source, options);
