@@ -34,6 +34,7 @@ export const atom: Format = {
   detect: (text) => rootElementOf(text) === 'feed',
   parse: parseXmlFeed,
   parseItem: parseXmlItem,
+  emptyItem: '<entry></entry>',
   idOf: entryId,
   titleOf: entryTitle,
   layout(feed) {
@@ -50,7 +51,7 @@ export const atom: Format = {
     const children = head.map((element) => serialize(element, '  ')).join('');
     return {
       start: `${prolog(feed)}${startTag({ name: 'feed', attributes })}>\n${children}`,
-      items: (items) => items.map((item) => serialize(entry(item, feed, updated), '  ')).join(''),
+      items: (items) => items.map((item) => serialize(entry(item, feed, updated), '  ')),
       end: '</feed>\n',
     };
   },

@@ -1,4 +1,4 @@
-import type { FeedSource, ItemFields, ParsedItem } from './feed-model.ts';
+import type { FeedSource, Format, ItemFields, ParsedItem } from './feed-model.ts';
 import { FORMATS, readFeedSource } from './formats.ts';
 import { XML_DECLARATION } from './xml.ts';
 
@@ -11,6 +11,34 @@ export interface FeedDiff {
   changed: { at: number; fields: string[] }[];
   /** `isAtEnd` means that it followed every item that stays, and no new item took its place. */
   gone: (ParsedItem & { isAtEnd: boolean })[];
+}
+
+/** An item's bytes, at an offset in the old file and at one in the new. */
+export interface CopiedItem {
+  from: number;
+  to: number;
+  length: number;
+}
+
+/** As `diffFeeds`, without reading the items that are known to be the same. */
+export function diffAround(
+  copied: CopiedItem[],
+  { emptyItem }: Format,
+  previous: Buffer,
+  next: Buffer,
+): FeedDiff {
+  const empty = Buffer.from(emptyItem);
+  const emptied = (bytes: Buffer, side: 'from' | 'to'): Buffer => {
+    const pieces: Buffer[] = [];
+    let end = 0;
+    for (const { [side]: start, length } of copied.toSorted((a, b) => a[side] - b[side])) {
+      if (start > end) pieces.push(bytes.subarray(end, start));
+      pieces.push(empty);
+      end = start + length;
+    }
+    return end === 0 ? bytes : Buffer.concat([...pieces, bytes.subarray(end)]);
+  };
+  return diffFeeds(emptied(previous, 'from'), emptied(next, 'to'));
 }
 
 /** Only the items whose text differs are parsed, so a small change to a large feed is cheap. */

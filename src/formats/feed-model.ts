@@ -25,8 +25,9 @@ export interface FeedModel {
 /** A file in parts, so that a large one is never a single tree or string, and an item's bytes can be reused. */
 export interface Layout {
   start: string;
-  items: (items: readonly Item[]) => string;
-  /** Between two calls of `items`. */
+  /** The text of each item. It takes several, since a call of `feed` costs as much as a few items do. */
+  items: (items: readonly Item[]) => string[];
+  /** Between two items. */
   separator?: string;
   end: string;
 }
@@ -40,6 +41,8 @@ export interface Format {
   /** Reads the channel, and only cuts out the items, since most of them need not be parsed. */
   parse(text: string): FeedSource;
   parseItem(source: string): ItemFields;
+  /** The least that `parse` takes for an item. */
+  emptyItem: string;
   /** The item's unique id as this format writes it. */
   idOf(item: Item, profileIdentity: string): string;
   titleOf(item: Item): string | undefined;

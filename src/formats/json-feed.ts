@@ -13,13 +13,14 @@ export const jsonFeed: Format = {
   detect: (text) => /^\s*\{/.test(text) && /"version"\s*:\s*"https?:[\\/]+jsonfeed\.org/.test(text),
   parse: parseJsonFeed,
   parseItem: parseJsonItem,
+  emptyItem: '{}',
   idOf: (item) => item.guid,
   titleOf: (item) => item.title,
   layout(feed) {
     const members = Object.entries(header(feed)).filter(([, value]) => value !== undefined);
     return {
       start: `{\n${members.map(([name, value]) => `  "${name}": ${JSON.stringify(value)},\n`).join('')}  "items": [`,
-      items: (items) => items.map((item) => `\n    ${JSON.stringify(entry(item))}`).join(','),
+      items: (items) => items.map((item) => `\n    ${JSON.stringify(entry(item))}`),
       separator: ',',
       end: '\n  ]\n}\n',
     };

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import type { FormatName } from '../config/names.ts';
 import { fixedPaths, type Profile } from '../config/profile/profile.ts';
-import { diffFeeds, type FeedDiff } from '../formats/diff.ts';
+import { diffAround, type FeedDiff } from '../formats/diff.ts';
 import type { ParsedItem, PublishedTexts } from '../formats/feed-model.ts';
 import { FORMATS, parseFeedFile, readFeedSource } from '../formats/formats.ts';
 import { type OwnershipMarker, readMarker } from '../formats/ownership-marker.ts';
@@ -11,7 +11,7 @@ import type { Comparison, Document, Store } from '../output/store.ts';
 import type { Run } from './context.ts';
 import type { PlannedFile } from './files.ts';
 import { stillProduces } from './paths.ts';
-import type { FileRenderer } from './render.ts';
+import type { FileRenderer, RenderedFile } from './render.ts';
 
 /** A live file of a `split` whose value no row has any more. */
 export interface EmptiedFeed {
@@ -117,16 +117,18 @@ export class LiveFeed {
     );
   }
 
-  async #compare({ model }: PlannedFile, document: Document): Promise<FileComparison> {
+  async #compare({ format, model }: PlannedFile, document: RenderedFile): Promise<FileComparison> {
     const { directory, bucket } = this.#run;
     const { path, body } = document;
     const [local, remote] = [await directory.compare(document), await bucket?.compare(document)];
     const [store, { same, previous }] = bucket && remote?.previous ? [bucket, remote] : [directory, local];
     if (!previous) return { local, remote };
 
+    // Items are copied from the directory, and the bucket may hold another version.
+    const copied = local.previous?.equals(previous) ? document.copied : [];
     const diff = same
       ? { previousItems: model.items.length, added: [], changed: [], gone: [] }
-      : diffFeeds(previous, body);
+      : diffAround(copied, FORMATS[format], previous, body);
     if (!same && diff.previousItems > 0) this.#noteModified(store, path);
     return { local, remote, live: { name: store.describe(path), marker: readMarker(previous, path), diff } };
   }

@@ -91,6 +91,28 @@ test('a long item that has not changed is copied from the last file, and the cac
   expect(starts.sort()).toEqual(['Body 2', 'Copy 1']);
 });
 
+test.each([
+  ['holds the start of an item', `'<p>' || char(10) || '        <item>' || hex(zeroblob(600))`],
+  ['takes three bytes for each character', `replace(hex(zeroblob(9000)), '0', '文')`],
+])('text that %s is written whole, and copied whole', async (_, text) => {
+  const project = Project.withNews({ sanitize: false }).settings({});
+  await build(project.sql(`update posts set summary = ${text} || id`));
+  const first = project.items('news.rss', 'description');
+  const { changes } = await build(project.sql("update posts set title = 'Edited' where id = 2"));
+  expect(first.map((summary) => summary.at(-1))).toEqual(['2', '1']);
+  expect(project.items('news.rss', 'description')).toEqual(first);
+  expect(changes.counts).toEqual({ added: 0, changed: 1, removed: 0, dropped: 0 });
+});
+
+test('an item that is copied from the directory is still compared with the bucket’s', async () => {
+  const { bucket, project } = await publishedSite();
+  const publish = async () => (await project.build(['publish'], { env: bucket.env })).feeds[0].changes;
+  project.sql(`update posts set summary = 'Body ' || hex(zeroblob(600))`);
+  await publish();
+  await project.sql(`update posts set summary = 'Text ' || hex(zeroblob(600)) where id = 1`).build();
+  expect((await publish()).counts).toEqual({ added: 0, changed: 1, removed: 0, dropped: 0 });
+});
+
 test('the cache ignores itself in git, is private and holds no password', async () => {
   const project = Project.withNews().write('.env', 'UNUSED=hunter2');
   await project.build();

@@ -34,7 +34,7 @@ export async function userErrorOf(work) {
   return describeError(error);
 }
 
-const textOf = ({ start, items, end }, all) => start + (all.length > 0 ? items(all) : '') + end;
+const textOf = ({ start, items, separator = '', end }, all) => start + items(all).join(separator) + end;
 
 /** Rows to documents, with no database and no output directory. Rows are objects, or `{columns, rows}`. */
 export async function render({ profile, settings, diagnostics }, given) {

@@ -12,7 +12,7 @@ type Node = Record<string, unknown>;
 const asObjects = (nodes: Node[]): Extension['objects'] => nodes as unknown as Node;
 
 const CHANNEL_END = '\n    </channel>';
-const FIRST_ITEM = '\n        <item>';
+const ITEM_START = '\n        <item>';
 
 export const RSS_END = `${CHANNEL_END}\n</rss>\n`;
 
@@ -26,12 +26,20 @@ export function rssOpening(namespaces: Record<string, string>, channel: XmlEleme
   return `${root}>${xml.slice(xml.indexOf('\n    <channel>'), xml.lastIndexOf(CHANNEL_END))}`;
 }
 
-/** Some `<item>` elements. `feed` holds a whole tree in memory, so a large feed takes many calls. */
-export function rssItems(items: XmlElement[][]): string {
+/** Each `<item>` element. `feed` holds a whole tree in memory, so a large feed takes many calls. */
+export function rssItems(items: XmlElement[][]): string[] {
   const feed = newFeed();
   for (const elements of items) feed.addItem({ extensions: toExtensions(elements) } as FeedItem);
   const xml = feed.rss2();
-  return xml.slice(xml.indexOf(FIRST_ITEM), xml.lastIndexOf(CHANNEL_END));
+  const [start, end] = [xml.indexOf(ITEM_START), xml.lastIndexOf(CHANNEL_END)];
+  if (items.length === 1) return [xml.slice(start, end)];
+  const texts: string[] = [];
+  for (let at = start, next; at >= 0; at = next) {
+    next = xml.indexOf(ITEM_START, at + 1);
+    texts.push(xml.slice(at, next < 0 ? end : next));
+  }
+  // CDATA can hold the same characters as the start of an item.
+  return texts.length === items.length ? texts : items.flatMap((item) => rssItems([item]));
 }
 
 function newFeed(): Feed {

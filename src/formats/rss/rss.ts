@@ -36,6 +36,7 @@ export const rss: Format = {
   detect: (text) => rootElementOf(text) === 'rss' || isRss1(text),
   parse: parseXmlFeed,
   parseItem: parseXmlItem,
+  emptyItem: '<item></item>',
   idOf: (item) => item.guid,
   titleOf: (item) => item.title,
   layout(feed) {
