@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { parseFragment } from 'parse5';
+import { escapeLookalikes } from '../../src/content/html/lookalikes.ts';
 import { parseWellFormed } from '../../src/content/html/parse-well-formed.ts';
-import { parseAnyHtml, parseHtml } from '../../src/content/html/parse.ts';
+import { parseHtml, parseWithRepairs } from '../../src/content/html/parse.ts';
 import { processHtml } from '../../src/content/html/sanitize.ts';
 
 // Sloppy documents in which every word is unique, compared with what a browser's parser shows.
@@ -43,6 +44,7 @@ const documents = fc
       .trim(),
   );
 
+const parseAnyHtml = (source) => parseWithRepairs(escapeLookalikes(source));
 const wordsIn = (text) => text.match(/\bw\d+(?=\.)/g) ?? [];
 
 /** Sorts each word into shown, hidden, or either: form controls, SVG and decoration may be left out. */
@@ -143,4 +145,29 @@ test('the fast path builds the same tree as parse5, wherever it hands over', () 
     { numRuns: 10_000 },
   );
   expect(Math.min(whole, partial)).toBeGreaterThan(1000);
+});
+
+test('the fast path resumes after a fault only where parse5 would go on as from nothing', () => {
+  const fault = fc.constantFrom(
+    ...`<p> </p> </p> </div> </div> <div> </table> <table> <td> <b> </b> <a> </a> <object> <form> </form> <pre>
+    </pre> <select> <template> <svg> <math> <script> </script> <textarea> <plaintext> <!-- --> <Tag> </Tag> &#128; \x80 x`.split(
+      /\s+/,
+    ),
+    '<i hidden>',
+    '<a title="',
+    '">',
+    '\n',
+  );
+  const faults = fc.array(fault, { minLength: 1, maxLength: 7 }).map((pieces) => pieces.join(''));
+  const blocks = '<p>A block with <b>no</b> fault</p>\n'.repeat(6);
+  fc.assert(
+    fc.property(fc.array(faults, { minLength: 2, maxLength: 3 }), (parts) => {
+      const source = parts.join(blocks) + blocks;
+      expect(parseHtml(source)).toEqual(parseAnyHtml(source));
+    }),
+    {
+      numRuns: 3000,
+      examples: [[['<div><form></div>', '<form hidden>']], [['<p><p></p>\x80<a title="</p>', '">']]],
+    },
+  );
 });

@@ -63,57 +63,66 @@ interface Open {
   isImplied?: boolean;
 }
 
-/** Parses the plainly well-formed start of the source. No element is open where `rest` begins. */
-export function parseWellFormed(source: string): { nodes: HtmlNode[]; rest: string } {
+export interface WellFormedStart {
+  nodes: HtmlNode[];
+  /** No element is open where it begins. */
+  rest: string;
+  /** The offset in `rest` up to which it is well-formed. */
+  faultAt: number;
+}
+
+/** Parses the plainly well-formed start of the source. */
+export function parseWellFormed(source: string): WellFormedStart {
   const root: Open = { node: element('div', {}, []), content: 'flow' };
   const nodes = root.node.children;
   const ancestors: Open[] = [];
   let parent = root;
   /** The end of the last top-level element, in the nodes and in the source. */
   let [nodesEnd, sourceEnd] = [0, 0];
-  const stop = (): ReturnType<typeof parseWellFormed> => ({
+  const stop = (at: number): WellFormedStart => ({
     nodes: nodes.slice(0, nodesEnd),
     rest: source.slice(sourceEnd),
+    faultAt: at - sourceEnd,
   });
-  if (source.length > MAX_LENGTH) return stop();
+  if (source.length > MAX_LENGTH) return stop(source.length);
   for (let at = 0; at < source.length;) {
     const start = source.indexOf('<', at);
-    if (start !== at && !addText(parent, source.slice(at, start < 0 ? undefined : start))) return stop();
+    if (start !== at && !addText(parent, source.slice(at, start < 0 ? undefined : start))) return stop(at);
     if (start < 0) break;
 
     if (source.startsWith('<!--', start)) {
       const end = source.indexOf('-->', start + 4);
       // A parser also ends a comment at `<!-->`, `<!--->` and `--!>`.
       const isPlain = end > 0 && !/^-?>|--!>/.test(source.slice(start + 4, end + 3));
-      if (!isPlain || parent.node.name === 'iframe' || parent.node.name === 'pre') return stop();
+      if (!isPlain || parent.node.name === 'iframe' || parent.node.name === 'pre') return stop(start);
       at = end + 3;
     } else if (source.charCodeAt(start + 1) === 47) {
       if (parent.isImplied) parent = ancestors.pop() ?? root;
       const { name } = parent.node;
       at = start + name.length + 3;
       if (parent === root || !source.startsWith(name, start + 2) || source.charCodeAt(at - 1) !== 62) {
-        return stop();
+        return stop(start);
       }
       parent = ancestors.pop() ?? root;
       if (parent === root) [nodesEnd, sourceEnd] = [nodes.length, at];
     } else {
       TAG_NAME.lastIndex = start + 1;
       const rule = TAG_NAME.test(source) ? RULES.get(source.slice(start + 1, TAG_NAME.lastIndex)) : undefined;
-      if (!rule || ancestors.length > MAX_DEPTH) return stop();
+      if (!rule || ancestors.length > MAX_DEPTH) return stop(start);
       if (rule.name === 'tr' && parent.node.name === 'table') {
         ancestors.push(parent);
         parent = { node: addElement(parent, 'tbody'), content: ROWS, isImplied: true };
       }
-      if (!mayContain(parent, rule, ancestors)) return stop();
+      if (!mayContain(parent, rule, ancestors)) return stop(start);
       const node = addElement(parent, rule.name);
       at = readAttributes(source, TAG_NAME.lastIndex, node, rule.content === 'none');
-      if (at < 0) return stop();
+      if (at < 0) return stop(start);
       if (rule.content === 'none') continue;
       ancestors.push(parent);
       parent = { node, content: rule.content === 'inherit' ? parent.content : rule.content };
     }
   }
-  return parent === root ? { nodes, rest: '' } : stop();
+  return parent === root ? { nodes, rest: '', faultAt: 0 } : stop(source.length);
 }
 
 function addText({ node, content }: Open, text: string): boolean {

@@ -9,22 +9,57 @@ import { BLOCKS, DROPPED, VOID } from './policy.ts';
 import { scanTags, type Tag } from './scanner.ts';
 import { SourceEditor } from './source-editor.ts';
 import { isHidden } from './style.ts';
-import { element, type HtmlNode } from './tree.ts';
+import { element, findElement, type HtmlNode } from './tree.ts';
 
 /** parse5 takes quadratic time on deep nesting, so it is stopped here. */
 const MAX_PARSER_DEPTH = LIMITS.htmlDepth * 2;
+
+const BLOCK_END = /<\/(?:p|h[1-6]|div|[dou]l|table|figure|blockquote|pre)>/gi;
+/** No entity stands for this character. */
+const PROBE = '\x80';
 
 class TooDeep extends Error {}
 
 /** Builds the tree that a browser would, except that prose which only looks like a tag stays text. */
 export function parseHtml(source: string): HtmlNode[] {
   const { nodes, rest } = parseWellFormed(source);
-  return rest === '' ? nodes : nodes.concat(parseAnyHtml(rest));
+  return rest === '' ? nodes : nodes.concat(parseInParts(escapeLookalikes(rest)));
 }
 
-export function parseAnyHtml(source: string): HtmlNode[] {
-  const escaped = escapeLookalikes(source);
-  const nodes = parseWithinLimits(escaped) ?? parseWithinLimits(flatten(escaped));
+/** A fault is usually over within a block or two. parse5 reads those, and the fast parser goes on after them. */
+function parseInParts(source: string): HtmlNode[] {
+  const parts: HtmlNode[][] = [];
+  // An attempt may be in vain, so together they may read only half as much as the source has.
+  let budget = source.length / 2;
+  for (let remaining = source; ;) {
+    const { nodes, rest, faultAt } = parseWellFormed(remaining);
+    parts.push(nodes);
+    if (rest === '') return parts.flat();
+    let repaired: HtmlNode[] | undefined;
+    BLOCK_END.lastIndex = faultAt;
+    while (!repaired && BLOCK_END.test(rest) && (budget -= BLOCK_END.lastIndex) >= 0) {
+      repaired = parseIfComplete(rest.slice(0, BLOCK_END.lastIndex));
+    }
+    if (!repaired) return [...parts, parseWithRepairs(rest)].flat();
+    parts.push(repaired);
+    remaining = rest.slice(BLOCK_END.lastIndex);
+  }
+}
+
+/** Undefined unless what follows the source is read as if it stood alone: at the top level, with no formatting. */
+function parseIfComplete(source: string): HtmlNode[] | undefined {
+  // A form can stay open, and make a parser ignore the next, after its element has ended.
+  if (source.includes(PROBE) || /<form/i.test(source)) return undefined;
+  const nodes = parseWithinLimits(source + PROBE);
+  // Reopened formatting multiplies elements, and many parts together could then pass the limit.
+  let elements = 0;
+  const isMultiplied = nodes && findElement(nodes, () => ++elements > source.length);
+  return !isMultiplied && nodes?.pop() === PROBE ? nodes : undefined;
+}
+
+/** With parse5 alone. */
+export function parseWithRepairs(source: string): HtmlNode[] {
+  const nodes = parseWithinLimits(source) ?? parseWithinLimits(flatten(source));
   if (nodes) return nodes;
   throw new UserError(`its HTML is nested deeper than the limit of ${MAX_PARSER_DEPTH} levels`);
 }
