@@ -12,9 +12,22 @@ const NORMAL_URL = /^https?:\/\/(?:(?!xn--)[a-z\d-]+\.)+(?!xn--)[a-z][a-z\d-]*(?
 
 /** `text` as WHATWG URL writes it. Parsing is a large part of an item's cost, and most URLs need none. */
 export function absoluteUrl(text: string, base = ''): string | undefined {
-  const origin = /^\/(?!\/)/.test(text) ? /^https?:\/\/[a-z\d.-]+(?=\/)/.exec(base)?.[0] : '';
-  const url = `${origin ?? ''}${text}`;
-  return url.length < 2000 && NORMAL_URL.test(url) ? url : parseUrl(text, base || undefined)?.href;
+  const url = text === '' || text.includes(':') ? text : joinPath(base, text);
+  return isNormal(url) ? url : parseUrl(text, base || undefined)?.href;
+}
+
+function isNormal(url: string): boolean {
+  return url.length < 2000 && NORMAL_URL.test(url);
+}
+
+/** The result is right if it is normal. */
+function joinPath(base: string, path: string): string {
+  const root = base.indexOf('/', 'https://'.length);
+  if (root < 0 || path.startsWith('//')) return '';
+  if (path.startsWith('/')) return base.slice(0, root) + path;
+  let [start, end] = [0, base.lastIndexOf('/')];
+  for (; path.startsWith('../', start); start += 3) end = Math.max(root, base.lastIndexOf('/', end - 1));
+  return isNormal(base) ? base.slice(0, end + 1) + path.slice(start) : '';
 }
 
 /** The absolute `http` or `https` URL that `text` means. */

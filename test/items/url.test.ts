@@ -5,7 +5,7 @@ const piece = fc.constantFrom(...'a B 1 0x1 . .. / // - ~ _ xn-- %2e : @ ? # \\ 
 const text = fc.array(piece, { maxLength: 6 }).map((pieces) => pieces.join(''));
 const url = fc
   .tuple(
-    fc.constantFrom('https://', 'http://a.', 'https://a.org/', '/', ''),
+    fc.constantFrom('https://', 'http://a.', 'https://a.org/', '/', '../', '../../../', ''),
     text,
     fc.constantFrom('', '/', '.org/a'),
   )
