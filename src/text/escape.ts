@@ -13,7 +13,9 @@ function entity(character: string): string {
 
 /** For the content of an XML or HTML element. */
 export function escapeText(text: string): string {
-  return /[&<>]/.test(text) ? text.replace(/[&<>]/g, entity) : text;
+  // A search for one character is several times as fast as a regular expression.
+  const safe = text.includes('&') ? text.replaceAll('&', '&amp;') : text;
+  return safe.includes('<') || safe.includes('>') ? safe.replace(/[<>]/g, entity) : safe;
 }
 
 /** For a value in double quotes. XML parsers turn a bare tab or line end there into a space. */

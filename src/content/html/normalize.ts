@@ -2,7 +2,7 @@ import { checkbox } from './build.ts';
 import { normalizeMath } from './mathml.ts';
 import { isEmoji, isScriptedControl, normalizeMedia, withoutNoscriptCopies } from './media.ts';
 import { BLOCKS, DROPPED, isKept, MEDIA, RENAMED, UNWRAPPED_BLOCKS, wordSet } from './policy.ts';
-import { isHidden, marksOf, parseStyle } from './style.ts';
+import { isHidden, parseStyle } from './style.ts';
 import {
   element,
   findElement,
@@ -19,12 +19,17 @@ const EMBEDS = wordSet('audio embed iframe img object oembed source video');
 const STRUCTURES = wordSet('colgroup details dl ol picture table tbody tfoot thead tr ul');
 /** A button with more text than this is an unclosed one that has swallowed the article. */
 const MAX_LABEL_LENGTH = 40;
+const NO_MARKS: readonly string[] = [];
 
 /**
  * Reduces a tree to what a visitor sees, in the elements that the policy keeps.
- * Attributes are filtered later, when the tree is serialized.
+ * Attributes are filtered later, when the tree is serialized. It reuses and changes the given nodes.
  */
-export function normalizeNodes(nodes: readonly HtmlNode[], marks: readonly string[] = []): HtmlNode[] {
+export function normalizeNodes(nodes: HtmlNode[], marks: readonly string[] = NO_MARKS): HtmlNode[] {
+  if (marks.length === 0 && nodes.every(isPlain)) {
+    for (const node of nodes) if (isElement(node)) node.children = normalizeNodes(node.children);
+    return nodes;
+  }
   const normalized: HtmlNode[] = [];
   const siblings = withoutNoscriptCopies(nodes);
   for (const node of siblings) {
@@ -37,7 +42,8 @@ export function normalizeNodes(nodes: readonly HtmlNode[], marks: readonly strin
 }
 
 /** Most elements are kept as they are, and this is much quicker than to try every rule on them. */
-function isPlain(node: HtmlElement): boolean {
+function isPlain(node: HtmlNode): boolean {
+  if (!isElement(node)) return true;
   for (const attribute in node.attributes) if (!PLAIN_ATTRIBUTES.has(attribute)) return false;
   return !node.isMath && isKept(node.name) && !EMBEDS.has(node.name) && !isScriptedControl(node);
 }
@@ -57,30 +63,24 @@ function normalizeElement(
   if (node.name === 'button' && isLabel(node)) return [];
 
   const style = attributes.style === undefined ? undefined : parseStyle(attributes.style);
-  const marks = style
-    ? [...new Set([...inherited, ...marksOf(style)])].filter((mark) => mark !== node.name)
-    : inherited;
+  const marks =
+    style && inherited.length + style.marks.length > 0
+      ? [...new Set([...inherited, ...style.marks])].filter((mark) => mark !== node.name)
+      : inherited;
   const inner = STRUCTURES.has(node.name)
     ? normalizeNodes(node.children, marks)
     : withMarkElements(normalizeNodes(node.children), marks);
-  const keepsLines = style && /^(pre|break-spaces)/.test(style.get('white-space') ?? '');
-  const children = keepsLines ? withLineBreaks({ ...node, children: inner }).children : inner;
+  const children = style?.keepsLines ? withLineBreaks({ ...node, children: inner }).children : inner;
   if (EMBEDS.has(node.name)) return normalizeMedia({ ...node, children });
 
   const name = RENAMED.get(node.name) ?? node.name;
   // Google Docs wraps a whole document in a <b> that is not bold.
-  const isNeutralized =
-    style && /^(b|strong)$/.test(name) && /^(normal|[1-4]00)$/.test(style.get('font-weight') ?? '');
-  const dir = style && /^(rtl|ltr)$/.exec(style.get('direction') ?? '')?.[0];
+  const isNeutralized = style?.isNormalWeight && (name === 'b' || name === 'strong');
+  const { dir, align } = style ?? {};
   if (isKept(name) && !isNeutralized) {
-    const align = style && /^(left|center|right)$/.exec(style.get('text-align') ?? '')?.[0];
-    return [
-      element(
-        name,
-        (align ?? dir) ? { ...attributes, ...(align && { align }), ...(dir && { dir }) } : attributes,
-        children,
-      ),
-    ];
+    if (align) attributes.align = align;
+    if (dir) attributes.dir = dir;
+    return [element(name, attributes, children)];
   }
   if (dir) {
     return [element(UNWRAPPED_BLOCKS.has(name) ? 'div' : 'span', { id: attributes.id, dir }, children)];

@@ -1,17 +1,66 @@
 import { type HtmlElement, isElement } from './tree.ts';
 
-type Style = ReadonlyMap<string, string>;
-
-/** Each element's style is asked for twice, and the cells of a table often share one. */
-let last: { source: string; style: Style } = { source: '', style: new Map() };
-
-/** The declarations in a `style` attribute, in lower case. The last one of a property wins, unless another is important. */
-export function parseStyle(source: string): Style {
-  if (source !== last.source) last = { source, style: readDeclarations(source) };
-  return last.style;
+/** What a `style` attribute means for a feed, which cannot keep the attribute itself. */
+export interface Style {
+  hides: 'all' | 'text' | undefined;
+  /** The elements that express the same. */
+  marks: string[];
+  isNormalWeight: boolean;
+  keepsLines: boolean;
+  dir: string | undefined;
+  align: string | undefined;
 }
 
-function readDeclarations(style: string): Style {
+const MAX_KNOWN = 100;
+/** A table, or text that was pasted from a word processor, repeats a few styles many times. */
+const known = new Map<string, Style>();
+
+export function parseStyle(source: string): Style {
+  let style = known.get(source);
+  if (!style) {
+    if (known.size >= MAX_KNOWN) known.clear();
+    known.set(source, (style = readStyle(source)));
+  }
+  return style;
+}
+
+/** Whether a browser shows nothing of the element, judging without any style sheet. */
+export function isHidden({ name, attributes, children }: HtmlElement): boolean {
+  if (attributes.hidden !== undefined || attributes.popover !== undefined) return true;
+  if (name === 'dialog' && attributes.open === undefined) return true;
+  const hides = attributes.style === undefined ? undefined : parseStyle(attributes.style).hides;
+  return hides === 'all' || (hides === 'text' && children.length > 0 && !children.some(isElement));
+}
+
+function readStyle(source: string): Style {
+  const declarations = readDeclarations(source);
+  const value = (property: string): string => declarations.get(property) ?? '';
+  const isZero = (property: string): boolean => parseFloat(value(property)) === 0;
+  const hidesAll =
+    value('display') === 'none' ||
+    (isZero('max-height') && value('overflow') === 'hidden') ||
+    value('content-visibility') === 'hidden' ||
+    /^(hidden|collapse)$/.test(value('visibility'));
+  // On a container, these two usually mean a fade-in or a reset that its children undo.
+  const hidesText = isZero('opacity') || isZero('font-size');
+  return {
+    hides: hidesAll ? 'all' : hidesText ? 'text' : undefined,
+    marks: [
+      `${value('text-decoration')} ${value('text-decoration-line')}`.includes('line-through') && 's',
+      /^(bold|bolder|[6-9]00)$/.test(value('font-weight')) && 'b',
+      /^(italic|oblique)/.test(value('font-style')) && 'i',
+      value('vertical-align') === 'super' && 'sup',
+      value('vertical-align') === 'sub' && 'sub',
+    ].filter((mark) => mark !== false),
+    isNormalWeight: /^(normal|[1-4]00)$/.test(value('font-weight')),
+    keepsLines: /^(pre|break-spaces)/.test(value('white-space')),
+    dir: /^(rtl|ltr)$/.exec(value('direction'))?.[0],
+    align: /^(left|center|right)$/.exec(value('text-align'))?.[0],
+  };
+}
+
+/** In lower case. The last one of a property wins, unless another is important. */
+function readDeclarations(style: string): Map<string, string> {
   const declarations = new Map<string, string>();
   const important = new Map<string, string>();
   for (const declaration of style
@@ -23,34 +72,4 @@ function readDeclarations(style: string): Style {
     (priority === undefined ? declarations : important).set(property.trim(), value.trim());
   }
   return important.size === 0 ? declarations : new Map([...declarations, ...important]);
-}
-
-/** Whether a browser shows nothing of the element, judging without any style sheet. */
-export function isHidden({ name, attributes, children }: HtmlElement): boolean {
-  if (attributes.hidden !== undefined || attributes.popover !== undefined) return true;
-  if (name === 'dialog' && attributes.open === undefined) return true;
-  if (attributes.style === undefined) return false;
-  const style = parseStyle(attributes.style);
-  const isZero = (property: string): boolean => parseFloat(style.get(property) ?? '') === 0;
-  // On a container, these two usually mean a fade-in or a reset that its children undo.
-  const isOnlyText = children.length > 0 && !children.some(isElement);
-  return (
-    style.get('display') === 'none' ||
-    (isOnlyText && (isZero('opacity') || isZero('font-size'))) ||
-    (isZero('max-height') && style.get('overflow') === 'hidden') ||
-    style.get('content-visibility') === 'hidden' ||
-    /^(hidden|collapse)$/.test(style.get('visibility') ?? '')
-  );
-}
-
-/** The elements that express what a style means, since the style itself is removed. */
-export function marksOf(style: Style): string[] {
-  const value = (property: string): string => style.get(property) ?? '';
-  return [
-    `${value('text-decoration')} ${value('text-decoration-line')}`.includes('line-through') && 's',
-    /^(bold|bolder|[6-9]00)$/.test(value('font-weight')) && 'b',
-    /^(italic|oblique)/.test(value('font-style')) && 'i',
-    value('vertical-align') === 'super' && 'sup',
-    value('vertical-align') === 'sub' && 'sub',
-  ].filter((mark) => mark !== false);
 }
