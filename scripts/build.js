@@ -27,6 +27,8 @@ const COMMON = {
   format: 'cjs',
   target: 'node20.19',
   external: EXTERNAL,
+  // Its build for Node checks the environment at each token, and with LOG_TOKENS set prints them, passwords too.
+  alias: { yaml: './node_modules/yaml/browser/index.js' },
   legalComments: 'none',
   // Names stay, for stack traces.
   minifyWhitespace: true,

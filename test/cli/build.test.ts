@@ -104,6 +104,9 @@ test('no password reaches any output, even under --verbose', async () => {
   const { output, feeds } = await project.report(['build', '--verbose']);
   expect(feeds.map(({ error }) => error)).toEqual(Array(3).fill(expect.stringContaining('\n    at ')));
   expect(output + (await project.run(['build', `--database=mysql${url}`])).stderr).not.toContain('hunter2');
+  // These turn on the YAML library's debugging output.
+  const { stdout } = await project.run(['build'], { env: { LOG_TOKENS: '1', LOG_STREAM: '1' } });
+  expect(stdout).not.toContain('hunter2');
 });
 
 test('check shows the fields and the first items, and writes nothing', async () => {
