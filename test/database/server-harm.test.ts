@@ -62,21 +62,27 @@ describeOn(SERVERS, (engine) => {
 });
 
 describeOn([postgres], () => {
-  test('nothing is sent until ROLLBACK is answered, as transaction poolers need', async () => {
+  // A pooler greets its client with a process id that no backend has.
+  const asPooler = (text) => text.replace(/(?<=K\0\0\0\f).{4}/s, '\x7fPID');
+
+  test.each([
+    ['through a pooler waits for the answer to', asPooler, ['answered ROLLBACK', 'BEGIN']],
+    ['on a direct connection does not wait for', (text) => text, ['BEGIN', 'answered ROLLBACK']],
+  ])('the next query %s ROLLBACK', async (_, greet, expected) => {
     const events = [];
     const note = (pattern, prefix) => async (text) => {
-      if (prefix) await sleep(30);
+      if (prefix) await sleep(100);
       events.push(...(text.match(pattern) ?? []).map((word) => prefix + word));
       return text;
     };
     const { url } = await rewritingRelay(postgres, {
       request: note(/BEGIN|ROLLBACK/g, ''),
-      reply: note(/ROLLBACK/g, 'answered '),
+      reply: (text) => note(/ROLLBACK/g, 'answered ')(greet(text)),
     });
     const query = querying(url);
     await query(ROW);
     await query(ROW);
-    expect(events.slice(0, 4)).toEqual(['BEGIN', 'ROLLBACK', 'answered ROLLBACK', 'BEGIN']);
+    expect(events.slice(0, 4)).toEqual(['BEGIN', 'ROLLBACK', ...expected]);
   });
 });
 

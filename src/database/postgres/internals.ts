@@ -30,6 +30,14 @@ export async function sendCancelRequest(client: pg.Client): Promise<void> {
   await untilClosed(socket);
 }
 
+/** Whether the client has a server process to itself. A pooler greets it with a process id of its own making. */
+export async function isDirect(client: pg.Client): Promise<boolean> {
+  const { processID } = client as pg.Client & { processID: number };
+  // Some compatible servers lack the function.
+  const result = await client.query<{ id: number }>('SELECT pg_backend_pid() AS id').catch(() => undefined);
+  return result?.rows[0]?.id === processID;
+}
+
 export interface Startup {
   offersChannelBinding: boolean;
   hasFinishedScram: boolean;

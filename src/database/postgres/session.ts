@@ -15,7 +15,7 @@ import {
 import { postgresCatalog } from './catalog.ts';
 import { postgresClientFactory, type PostgresConnection } from './connect.ts';
 import { explainQueryError, isPostgresError } from './errors.ts';
-import { sendCancelRequest, singleStatement, socketOf } from './internals.ts';
+import { isDirect, sendCancelRequest, singleStatement, socketOf } from './internals.ts';
 import { loadValueParsers } from './values.ts';
 
 // DECLARE accepts only a query. A read-only transaction alone lets `COMMIT; DELETE ...` through.
@@ -34,6 +34,8 @@ interface Fetch {
 interface Server {
   source: ServerSource;
   types: pg.CustomTypesConfig;
+  /** No pooler is in between. */
+  isDirect: boolean;
   /** The optional settings that it has rejected. */
   unsupported: Set<string>;
 }
@@ -50,12 +52,21 @@ export function postgresConnector(source: ServerSource): Connector {
     async connect(signal) {
       const connection = await open(signal);
       try {
-        server ??= { source, types: await loadValueParsers(connection.client), unsupported: new Set() };
+        server ??= await inspectServer(connection.client, source);
         return new PostgresSession(connection, server);
       } catch (error) {
         throw connectError(error, source);
       }
     },
+  };
+}
+
+async function inspectServer(client: pg.Client, source: ServerSource): Promise<Server> {
+  return {
+    source,
+    types: await loadValueParsers(client),
+    isDirect: await isDirect(client),
+    unsupported: new Set(),
   };
 }
 
@@ -95,8 +106,8 @@ class PostgresSession implements Session {
     options: ReadOptions,
   ): AsyncGenerator<Batch, void> {
     this.#isBusy = true;
-    // A transaction pooler releases the backend when ROLLBACK is answered, and drops anything sent with it.
-    await this.#rollback;
+    // A transaction pooler releases the backend when ROLLBACK is answered, and drops anything sent before that.
+    if (!this.#server.isDirect) await this.#rollback;
     let fetch: Fetch | undefined;
     try {
       const stream = socketOf(this.#client);
@@ -150,9 +161,15 @@ class PostgresSession implements Session {
     }
   }
 
-  /** This also undoes any set_config() in the query. Only the next query waits for it. */
+  /** This also undoes any set_config() in the query. */
   #rollBack(): void {
-    this.#rollback = this.#client.query('ROLLBACK').catch(() => socketOf(this.#client).destroy());
+    const stream = socketOf(this.#client);
+    // Without a pooler, the query of a feed that is waiting for this session goes in the same packet.
+    stream.cork();
+    process.nextTick(() => {
+      stream.uncork();
+    });
+    this.#rollback = this.#client.query('ROLLBACK').catch(() => stream.destroy());
     this.#isBusy = false;
   }
 
