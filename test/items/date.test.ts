@@ -129,6 +129,23 @@ test('any instant is read back from ISO 8601 and from RFC 822', () => {
   );
 });
 
+test('a date as databases write it is read as any other spelling of it is', () => {
+  const digits = (max) => fc.nat(max).map((number) => String(number).padStart(2, '0'));
+  const parts = fc.tuple(...[99, 13, 32, 25, 60, 61].map(digits));
+  const ending = fc.constantFrom('', '.5', 'Z', '.123456+00', '+02');
+  fc.assert(
+    fc.property(parts, fc.constantFrom(...' T'), ending, ([year, month, day, ...time], separator, end) => {
+      const [usual, dotted] = ['-', '.'].map((sign) =>
+        read(`20${[year, month, day].join(sign)}${separator}${time.join(':')}${end}`, {
+          timezone: 'Europe/Berlin',
+        }),
+      );
+      expect(usual).toBe(dotted);
+    }),
+    { numRuns: 3000 },
+  );
+});
+
 test('any text gives a date with a four-digit year, or the reason for none', () => {
   const piece = fc.oneof(
     fc.nat(3000).map(String),

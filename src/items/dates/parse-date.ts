@@ -30,12 +30,21 @@ const DAY_MONTH = /^(\d\d?)(?:st|nd|rd|th|\.)?[ /-]?(?:of )?([a-z]{3,})\.?,?[ /-
 const MONTH_DAY = /^([a-z]{3,})\.? (\d\d?)(?:st|nd|rd|th)?(?:, ?| )(\d{4})(?!\d)/;
 const ASCTIME = /^([a-z]{3} \d\d?) (\d\d:\d\d:\d\d(?: \S+)?) (\d{4})$/;
 
+/** How databases write most dates, and certainly a real one. It may be in UTC. */
+const USUAL =
+  /^20\d\d-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])[ T](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?(Z|\+00)?$/;
+
 const UNIX_EPOCH_AS_JULIAN_DAY = 2_440_587.5;
 const LAST_INSTANT = Date.UTC(10_000, 0, 1) - 1;
 
-/** Never `Date.parse`, which guesses, rolls 30 February over and uses the machine's zone. */
+/** `Date.parse` gets only what is known to be valid, since it guesses, and rolls 30 February over. */
 export function parseDate(source: string, rules: DateRules): DateReading {
   if (source.length > 100) return 'unreadable';
+  const usual = USUAL.exec(source);
+  if (usual) {
+    const wallTime = Date.parse(`${source.slice(0, 10)}T${source.slice(11, 19)}Z`);
+    return usual[1] ? wallTime : instantIn(rules.timezone, wallTime);
+  }
   const text = source.toLowerCase().replace(/\s{2,}|[^\S ]/g, ' ');
   const day = readDay(
     /^\d/.test(text) ? text : text.replace(WEEKDAY, '').replace(ASCTIME, '$1 $3 $2'),
