@@ -25,7 +25,9 @@ export function createKysely(pool: Pool, options: ReadOptions): Kysely<unknown> 
     rollbackTransaction: refuse,
     destroy: nothing,
   };
-  return new Kysely({ dialect: { ...pool.connector, createDriver: () => driver } });
+  return new Kysely({
+    dialect: { ...pool.connector, createQueryCompiler: () => pool.compiler, createDriver: () => driver },
+  });
 }
 
 /** Kysely's public API streams only its own query builders, so raw SQL needs the internal `getExecutor()`. */

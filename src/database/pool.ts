@@ -1,3 +1,4 @@
+import type { QueryCompiler } from 'kysely';
 import { UserError } from '../errors/user-error.ts';
 import { Deadline } from './deadline.ts';
 import { describeSource, LoginRefused, TooManyConnections } from './network/server-error.ts';
@@ -6,6 +7,8 @@ import type { Connector, ReadOptions, Session } from './session.ts';
 /** The few sessions that all profiles on one database share during a run. */
 export class Pool {
   readonly connector: Connector;
+  /** Shared too, since it is the slowest part of a feed's Kysely to make. */
+  readonly compiler: QueryCompiler;
   readonly #idle: Session[];
   readonly #waiting: (() => void)[] = [];
   #size: number;
@@ -20,6 +23,7 @@ export class Pool {
   constructor(connector: Connector, idle: Session[]) {
     this.#idle = idle;
     this.connector = connector;
+    this.compiler = connector.createQueryCompiler();
     this.#size = connector.poolSize;
   }
 

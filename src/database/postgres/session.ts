@@ -31,6 +31,11 @@ interface Fetch {
   missing: number;
 }
 
+interface Setting {
+  name: string;
+  value: number;
+}
+
 interface Server {
   source: ServerSource;
   types: pg.CustomTypesConfig;
@@ -88,14 +93,15 @@ class PostgresSession implements Session {
   }
 
   async *read(statement: Statement, options: ReadOptions): AsyncGenerator<Batch, void> {
-    const optional = optionalSettings(options).filter(([name]) => !this.#server.unsupported.has(name));
+    const optional = optionalSettings(options).filter(({ name }) => !this.#server.unsupported.has(name));
     try {
       yield* this.#read(statement, this.#begin(options, optional), options);
     } catch (error) {
-      const [rejected] =
-        optional.find(([name]) => error instanceof SetupError && error.message.includes(name)) ?? [];
-      if (rejected === undefined) throw error;
-      this.#server.unsupported.add(rejected);
+      const rejected = optional.find(
+        ({ name }) => error instanceof SetupError && error.message.includes(name),
+      );
+      if (!rejected) throw error;
+      this.#server.unsupported.add(rejected.name);
       yield* this.read(statement, options);
     }
   }
@@ -135,8 +141,9 @@ class PostgresSession implements Session {
         // Once the reader has shown that it wants many rows, the server finds the next while it handles the last.
         const readsAhead = options.expectedRows === undefined && current.size > FIRST_FETCH;
         for await (const rows of current.queue.batches()) {
-          if (readsAhead && fetch === current && current.queue.finished && current.missing === 0)
+          if (readsAhead && fetch === current && current.queue.finished && current.missing === 0) {
             fetch = next();
+          }
           yield { columns: current.columns, rows };
         }
         if (current.missing > 0) return;
@@ -174,22 +181,17 @@ class PostgresSession implements Session {
   }
 
   /** SET LOCAL, since PgBouncer rejects startup options and shares sessions. */
-  #begin({ timezone, rejectRowSecurity }: ReadOptions, optional: [string, number][]): string {
+  #begin({ timezone, rejectRowSecurity }: ReadOptions, optional: Setting[]): string {
+    const settings = [`timezone = ${pg.escapeLiteral(timezone)}`, 'datestyle = ISO'];
     const schemas = this.#server.source.searchPath
       ?.split(',')
       .map((name) => name.trim().replace(/^"(.*)"$/, '$1'));
-    const settings = Object.entries({
-      timezone: pg.escapeLiteral(timezone),
-      datestyle: 'ISO',
-      search_path: schemas?.join('') ? schemas.map(pg.escapeLiteral).join(', ') : undefined,
-      row_security: rejectRowSecurity ? 'off' : undefined,
-      // Otherwise the server checks that the text is UTF-8, and one bad byte fails the query.
-      client_encoding: this.#isSqlAscii ? "'SQL_ASCII'" : undefined,
-    });
-    const statements = [...settings, ...optional].flatMap(([name, value]) =>
-      value === undefined ? [] : `SET LOCAL ${name} = ${value}`,
-    );
-    return ['BEGIN READ ONLY', ...statements].join('; ');
+    if (schemas?.join('')) settings.push(`search_path = ${schemas.map(pg.escapeLiteral).join(', ')}`);
+    if (rejectRowSecurity) settings.push('row_security = off');
+    // Otherwise the server checks that the text is UTF-8, and one bad byte fails the query.
+    if (this.#isSqlAscii) settings.push("client_encoding = 'SQL_ASCII'");
+    for (const { name, value } of optional) settings.push(`${name} = ${value}`);
+    return `BEGIN READ ONLY; SET LOCAL ${settings.join('; SET LOCAL ')}`;
   }
 
   #fetch(size: number): Fetch {
@@ -217,11 +219,11 @@ class PostgresSession implements Session {
 }
 
 /** Settings that servers such as CockroachDB may reject, and that the result does not depend on. */
-function optionalSettings({ timeout }: ReadOptions): [string, number][] {
-  return Object.entries({
-    statement_timeout: Math.ceil(timeout + 1) * 1000,
+function optionalSettings({ timeout }: ReadOptions): Setting[] {
+  return [
+    { name: 'statement_timeout', value: Math.ceil(timeout + 1) * 1000 },
     // Before our own timeout, so that the error can name the lock.
-    lock_timeout: Math.ceil(timeout * 900),
-    cursor_tuple_fraction: 1,
-  });
+    { name: 'lock_timeout', value: Math.ceil(timeout * 900) },
+    { name: 'cursor_tuple_fraction', value: 1 },
+  ];
 }
