@@ -33,7 +33,8 @@ function detectMarkup(value: string): DetectedMarkup | undefined {
   if (/<!-- wp:(jetpack\/paywall|premium-content\/)/.test(value)) return 'wordpress';
   if (value.includes('<action-text-attachment')) return 'actiontext';
   const sample = value.slice(0, SAMPLE_LENGTH);
-  if (BLOCK_TAG.test(sample.replace(/```[^]*?(```|$)|`[^`\n]*`/g, ''))) return 'html';
+  const withoutCode = sample.includes('`') ? sample.replace(/```[^]*?(```|$)|`[^`\n]*`/g, '') : sample;
+  if (BLOCK_TAG.test(withoutCode)) return 'html';
   if (MARKDOWN.test(sample)) return 'markdown';
   if (INLINE_TAG.test(sample)) return /\n\s*\n/.test(sample) ? 'wordpress' : 'html';
   if (ESCAPED_TAG.test(sample)) return 'escaped';

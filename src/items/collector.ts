@@ -66,7 +66,7 @@ export class Collector {
     const reader = (this.#reader ??= this.#start(columns));
     for (const row of rows) {
       reader.advance(row);
-      this.#lastDates = [reader.text('date'), ...this.#lastDates.slice(0, 2)];
+      this.#lastDates = [reader.text('date'), this.#lastDates[0], this.#lastDates[1]];
       // The row after the last item only shows whether they are tied.
       if (this.isFull) return;
       this.#addRow(reader);

@@ -24,7 +24,13 @@ export function digestLongColumns(row: Row, columns: readonly number[]): string 
 }
 
 function join(digests: readonly (string | undefined)[]): string | undefined {
-  return digests.includes(undefined) ? undefined : `[${digests.join('')}]`;
+  // Unlike Array.join, this does not copy the text.
+  let text = '[';
+  for (const digest of digests) {
+    if (digest === undefined) return undefined;
+    text += digest;
+  }
+  return `${text}]`;
 }
 
 /** A long value is hashed once, and not again if a join repeats it in the next row. */

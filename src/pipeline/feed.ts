@@ -54,18 +54,19 @@ async function tryFeed(entry: ProfileEntry, run: Run, slot: Slot): Promise<FeedR
   const { name, profile } = entry;
   const started = performance.now();
   const result = { ...emptyResult(name), diagnostics: withoutIgnored(entry.diagnostics, profile) };
-  const location = { file: displayPath(entry.path) };
   const live = profile && new LiveFeed(profile, run);
   try {
     if (!live) throw entry.error;
     await buildFeed(profile, live, result, run, slot);
   } catch (error) {
+    const location = { file: displayPath(entry.path) };
     result.errors.push(error === run.signal.reason ? error : withLocation(error, location));
     run.cache?.forget(name);
     if (profile?.split?.isPrivate) run.secrets.addTokensIn(describeError(error));
     if (!run.signal.aborted) result.previousItems = await live?.countItems().catch(() => undefined);
   }
-  return { ...result, durationMs: Math.round(performance.now() - started) };
+  result.durationMs = Math.round(performance.now() - started);
+  return result;
 }
 
 /** Takes one profile from its query to its files. It fills in `result` as it goes, since a failure is reported too. */

@@ -3,12 +3,13 @@ import { fillStrictly, type Template } from './template.ts';
 
 /** Fills a URL's template, encoding each value for its part of the URL. The result may be relative. */
 export function fillUrl(template: Template, row: Row, keepsUrlsWhole = false): string | undefined {
-  const url = fillStrictly(template, row, keepsUrlsWhole ? encodeUnlessUrl : encodeForUrlPart);
+  const encode = keepsUrlsWhole ? encodeUnlessUrl : encodeForUrlPart;
+  const url = fillStrictly(template, row, encode);
   const at = template.findIndex((part) => typeof part === 'string' && /^[?&]/.test(part));
-  const start =
-    at > 0 && fillStrictly(template.slice(0, at), row, keepsUrlsWhole ? encodeUnlessUrl : encodeForUrlPart);
+  if (!url || at <= 0) return url;
+  const start = fillStrictly(template.slice(0, at), row, encode);
   const hasOwnQuery = template.slice(0, at).some((part) => typeof part === 'string' && /[?#]/.test(part));
-  if (!url || !start || hasOwnQuery || !/[?#]/.test(start)) return url;
+  if (!start || hasOwnQuery || !/[?#]/.test(start)) return url;
   // The template's parameters join the query of a URL from the row, before its fragment.
   const [, base = '', fragment = ''] = /^([^#]*?)[?&]?(#.*)?$/s.exec(start) ?? [];
   const added = url.slice(start.length + 1);
