@@ -51,10 +51,8 @@ export class Staging {
   /** A symbolic link stays, and the file that it leads to is replaced. */
   async add(path: string, body: Buffer): Promise<void> {
     try {
-      const entry = fs.lstatSync(path, { throwIfNoEntry: false });
-      const isLink = entry?.isSymbolicLink();
-      const old = isLink ? fs.statSync(path, { throwIfNoEntry: false }) : entry;
-      const target = isLink ? followLinks(path) : path;
+      const old = fs.statSync(path, { throwIfNoEntry: false });
+      const target = followLinks(path);
       if (old?.isDirectory()) throw Object.assign(new Error('it is a directory'), { code: 'EISDIR' });
       if (!fs.existsSync(dirname(target))) makeDirectory(dirname(target));
       const temporary = join(dirname(target), `.rssgen-${randomUUID()}.tmp`);
