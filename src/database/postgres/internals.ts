@@ -7,6 +7,9 @@ import { untilClosed } from '../network/socket.ts';
 
 const CANCEL_REQUEST_CODE = 80877102;
 
+/** What the server sends at login, for cancel requests. */
+type BackendKey = Record<'processID' | 'secretKey', number>;
+
 export function socketOf({ connection }: pg.Client): Duplex {
   return connection.stream;
 }
@@ -21,8 +24,7 @@ export function singleStatement(
 
 /** Stops the running query, since a server notices a closed socket only when it next writes to it. */
 export async function sendCancelRequest(client: pg.Client): Promise<void> {
-  const { host, port, processID, secretKey } = client as pg.Client &
-    Record<'processID' | 'secretKey', number>;
+  const { host, port, processID, secretKey } = client as pg.Client & BackendKey;
   const request = Buffer.alloc(16);
   [16, CANCEL_REQUEST_CODE, processID, secretKey].forEach((word, at) => request.writeInt32BE(word, at * 4));
   const socket = host.startsWith('/') ? connect(`${host}/.s.PGSQL.${port}`) : connect(port, host);
@@ -32,7 +34,7 @@ export async function sendCancelRequest(client: pg.Client): Promise<void> {
 
 /** Whether the client has a server process to itself. A pooler greets it with a process id of its own making. */
 export async function isDirect(client: pg.Client): Promise<boolean> {
-  const { processID } = client as pg.Client & { processID: number };
+  const { processID } = client as pg.Client & BackendKey;
   // Some compatible servers lack the function.
   const result = await client.query<{ id: number }>('SELECT pg_backend_pid() AS id').catch(() => undefined);
   return result?.rows[0]?.id === processID;

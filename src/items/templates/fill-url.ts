@@ -7,8 +7,9 @@ export function fillUrl(template: Template, row: Row, keepsUrlsWhole = false): s
   const url = fillStrictly(template, row, encode);
   const at = template.findIndex((part) => typeof part === 'string' && /^[?&]/.test(part));
   if (!url || at <= 0) return url;
-  const start = fillStrictly(template.slice(0, at), row, encode);
-  const hasOwnQuery = template.slice(0, at).some((part) => typeof part === 'string' && /[?#]/.test(part));
+  const beforeQuery = template.slice(0, at);
+  const start = fillStrictly(beforeQuery, row, encode);
+  const hasOwnQuery = beforeQuery.some((part) => typeof part === 'string' && /[?#]/.test(part));
   if (!start || hasOwnQuery || !/[?#]/.test(start)) return url;
   // The template's parameters join the query of a URL from the row, before its fragment.
   const [, base = '', fragment = ''] = /^([^#]*?)[?&]?(#.*)?$/s.exec(start) ?? [];
