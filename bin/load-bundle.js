@@ -1,15 +1,15 @@
 // Compiling the bundle takes a quarter of a small run, so the build saves V8's bytecode beside it.
 // Node 22's module.enableCompileCache() can replace this once Node 20 is no longer supported.
-import { createHash } from 'node:crypto';
-import { existsSync, readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { fileURLToPath } from 'node:url';
-import { Script } from 'node:vm';
+const { createHash } = require('node:crypto');
+const { existsSync, readFileSync } = require('node:fs');
+const { createRequire } = require('node:module');
+const { join } = require('node:path');
+const { Script } = require('node:vm');
 
-const BUNDLE = fileURLToPath(new URL('../dist/rssgen.cjs', import.meta.url));
+const BUNDLE = join(__dirname, '../dist/rssgen.cjs');
 
 /** Any other version of Node finds none, and compiles the source. */
-export const CODE_CACHE = `${BUNDLE}.${process.version}-${process.arch}.cache`;
+const CODE_CACHE = `${BUNDLE}.${process.version}-${process.arch}.cache`;
 
 const CHECKSUM_BYTES = 32;
 
@@ -18,7 +18,7 @@ function checksum(bundle, bytecode) {
   return createHash('sha256').update(bundle).update(bytecode).digest();
 }
 
-export function loadBundle() {
+function loadBundle() {
   const bundle = readFileSync(BUNDLE);
   const saved = existsSync(CODE_CACHE) ? readFileSync(CODE_CACHE) : Buffer.alloc(0);
   const bytecode = saved.subarray(CHECKSUM_BYTES);
@@ -36,3 +36,5 @@ export function loadBundle() {
   }
   return { exports: module.exports, script, codeCache };
 }
+
+module.exports = { CODE_CACHE, loadBundle };

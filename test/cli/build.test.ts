@@ -231,7 +231,8 @@ test('a plain build uses the code cache, and loads no library that it does not n
     import { loadBundle } from ${JSON.stringify(join(ROOT, 'bin/load-bundle.js'))};
     const { exports, script } = loadBundle();
     const { ok } = await exports.build();
-    console.log(ok, script.cachedDataRejected, Object.keys(createRequire(import.meta.url).cache));`;
+    // The first module is the loader itself.
+    console.log(ok, script.cachedDataRejected, Object.keys(createRequire(import.meta.url).cache).slice(1));`;
   const { stdout } = await Project.withNews()
     .write('script.mjs', script)
     .run(['script.mjs'], { command: [process.execPath] });

@@ -6,22 +6,27 @@ import { Project } from '../support/project.ts';
 
 const BYTECODE = `dist/${basename(CODE_CACHE)}`;
 
-function helpAfterChanging(file, change) {
+function runAfterChanging(file, change) {
   const copy = new Project();
   for (const path of ['bin', 'dist', 'package.json']) cpSync(path, copy.path(path), { recursive: true });
   writeFileSync(copy.path(file), change(readFileSync(copy.path(file))));
-  return spawnSync(process.execPath, [copy.path('bin/rssgen.js'), '--help'], { encoding: 'utf8' }).stdout;
+  return spawnSync(process.execPath, [copy.path('bin/rssgen.js'), '--help'], { encoding: 'utf8' });
 }
 
 test('an edit of the bundle that keeps its length takes effect', () => {
   const edit = (bundle) => bundle.toString().replaceAll('Usage:', 'Use it');
-  expect(helpAfterChanging('dist/rssgen.cjs', edit)).toContain('Use it rssgen');
+  expect(runAfterChanging('dist/rssgen.cjs', edit).stdout).toContain('Use it rssgen');
 });
 
 test('damaged bytecode is ignored', () => {
-  expect(helpAfterChanging(BYTECODE, (bytes) => bytes.fill(0x55, 5000))).toContain('Usage: rssgen');
+  expect(runAfterChanging(BYTECODE, (bytes) => bytes.fill(0x55, 5000)).stdout).toContain('Usage: rssgen');
 });
 
 test('the bytecode holds no path of the machine that built it', () => {
   expect(readFileSync(CODE_CACHE).includes(process.cwd())).toBe(false);
+});
+
+test('a run that never finishes does not exit as a success', () => {
+  const stuck = () => 'module.exports = { main: () => new Promise(() => {}) };';
+  expect(runAfterChanging('dist/rssgen.cjs', stuck)).toMatchObject({ status: 1, stderr: '' });
 });
