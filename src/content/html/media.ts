@@ -24,6 +24,7 @@ const LAZY_ATTRIBUTES = Object.entries({
   sizes: ['data-lazy-sizes'],
   poster: ['data-poster'],
 });
+const LAZY_NAMES = new Set(LAZY_ATTRIBUTES.flatMap(([, names]) => names));
 const PLACEHOLDER_URL =
   /^$|^(data|about):|(blank|placeholder|spacer|transparent|pixel|loading|lazy|1x1)[^/]*$/i;
 const EMOJI =
@@ -106,6 +107,7 @@ export function withoutNoscriptCopies(nodes: readonly HtmlNode[]): readonly Html
 }
 
 function withRealSources({ name, attributes }: HtmlElement): HtmlElement['attributes'] {
+  if (!Object.keys(attributes).some((key) => LAZY_NAMES.has(key))) return attributes;
   const real: HtmlElement['attributes'] = {};
   for (const [attribute, lazyNames] of LAZY_ATTRIBUTES) {
     const value = lazyNames

@@ -71,7 +71,7 @@ function normalizeElement(
     ? normalizeNodes(node.children, marks)
     : withMarkElements(normalizeNodes(node.children), marks);
   const children = style?.keepsLines ? withLineBreaks({ ...node, children: inner }).children : inner;
-  if (EMBEDS.has(node.name)) return normalizeMedia({ ...node, children });
+  if (EMBEDS.has(node.name)) return normalizeMedia(element(node.name, attributes, children));
 
   const name = RENAMED.get(node.name) ?? node.name;
   // Google Docs wraps a whole document in a <b> that is not bold.

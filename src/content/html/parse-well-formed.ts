@@ -10,6 +10,7 @@ const TAG_NAME = /[a-z][a-z\d]*/y;
 const ATTRIBUTE = /[ \t\n]+([a-zA-Z][\w:-]*)(?:="([^"]*)"|='([^']*)'|=([^\s"'<>=`]+)(?=[ \t\n>]))?/y;
 const TAG_END = /[ \t\n]*\/?>/y;
 const MAX_ATTRIBUTES = 64;
+const MAX_KNOWN_NAMES = 200;
 const MAX_DEPTH = 64;
 const MAX_LENGTH = 500_000;
 
@@ -155,12 +156,24 @@ function mayContain(
     : node.name === 'dl' && /^d[td]$/.test(name);
 }
 
+const attributeNames = new Map<string, string>();
+
+/** In lower case. V8 is slow to use a new string as a key, so a name that it has seen is used again. */
+function attributeName(written: string): string {
+  let name = attributeNames.get(written);
+  if (name === undefined) {
+    if (attributeNames.size >= MAX_KNOWN_NAMES) attributeNames.clear();
+    attributeNames.set(written, (name = written.toLowerCase()));
+  }
+  return name;
+}
+
 /** Returns the offset after the tag, or -1. */
 function readAttributes(source: string, start: number, { attributes }: HtmlElement, isVoid: boolean): number {
   if (source.charCodeAt(start) === 62) return start + 1;
   let [at, values, names] = [start, 0, 0];
   for (let match; (ATTRIBUTE.lastIndex = at), (match = ATTRIBUTE.exec(source)); at = ATTRIBUTE.lastIndex) {
-    const [name, value] = [(match[1] ?? '').toLowerCase(), match[2] ?? match[3] ?? match[4]];
+    const [name, value] = [attributeName(match[1] ?? ''), match[2] ?? match[3] ?? match[4]];
     if (++names > MAX_ATTRIBUTES || name === 'constructor') return -1;
     if (value !== undefined) values += 1;
     attributes[name] ??= decodeEntities(value ?? '', decodeHTMLAttribute);

@@ -87,19 +87,14 @@ export function isKept(name: string): boolean {
   return BLOCKS.has(name) || INLINES.has(name);
 }
 
-const ELEMENTS = new Map(
-  [BLOCKS, INLINES, VOID, DROPPED, UNWRAPPED_BLOCKS, UNWRAPPED, RENAMED.keys(), MATHML]
-    .flatMap((names) => [...names])
-    .map((name) => [name, name]),
+const ELEMENTS = new Set(
+  [BLOCKS, INLINES, VOID, DROPPED, UNWRAPPED_BLOCKS, UNWRAPPED, RENAMED.keys(), MATHML].flatMap((names) => [
+    ...names,
+  ]),
 );
 
 export function isHtmlElement(name: string): boolean {
   return ELEMENTS.has(name) && name !== 'none';
-}
-
-/** Interns a known element's name, so that later lookups need not hash or compare it. */
-export function elementName(name: string): string {
-  return ELEMENTS.get(name) ?? name;
 }
 
 export function keepsAttribute(name: string, attribute: string): boolean {
