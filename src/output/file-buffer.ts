@@ -12,8 +12,10 @@ export class FileBuffer {
   }
 
   write(piece: string | Buffer): void {
-    if (typeof piece !== 'string') piece.copy(this.extend(piece.length));
-    else {
+    if (typeof piece !== 'string') {
+      this.extend(piece.length);
+      piece.copy(this.#buffer, this.length - piece.length);
+    } else {
       // UTF-8 takes at most 3 bytes for each UTF-16 code unit, and counting is as slow as encoding.
       if (this.length + piece.length * 3 > this.#buffer.length) this.#reserve(Buffer.byteLength(piece));
       this.#advance(this.#buffer.write(piece, this.length));
@@ -21,10 +23,9 @@ export class FileBuffer {
   }
 
   /** Adds bytes, all of which the caller must fill. */
-  extend(length: number): Buffer {
+  extend(length: number): void {
     this.#reserve(length);
     this.#advance(length);
-    return this.#buffer.subarray(this.length - length, this.length);
   }
 
   bytes(): Buffer {

@@ -52,32 +52,32 @@ export class FileRenderer {
       model.items.reduce((sum, item) => sum + this.#expectedBytes(item, format), 0),
     );
     const copied: CopiedItem[] = [];
-    const opened = new Map<string, number>();
+    const reads = new Map<string, CopiedItem[]>();
+    const written: [Item, Place][] = [];
     body.write(start);
-    try {
-      for (const chunk of inChunks(model.items)) {
-        const shared = chunk.map(({ key }) =>
-          key === undefined ? undefined : this.#shared.get(format + key),
-        );
-        const fresh = chunk.filter(({ isStored }, at) => !isStored && !shared[at]);
-        const texts = fresh.length > 0 ? items(fresh) : [];
-        for (const [at, item] of chunk.entries()) {
-          if (separator && item !== model.items[0]) body.write(separator);
-          const offset = body.length;
-          const place = this.#placeOf(item, format);
-          if (place && !shared[at]) this.#read(place, body, opened);
-          else body.write(shared[at] ?? texts.shift() ?? '');
-          if (place?.[0] === path) copied.push({ from: place[1], to: offset, length: place[2] });
-          this.#remember(item, file, body, offset);
-        }
-        if (isYieldDue()) await yieldToEventLoop(this.#run.signal);
-      }
-    } finally {
-      for (const descriptor of opened.values()) closeSync(descriptor);
+    for (const chunk of inChunks(model.items)) {
+      const shared = chunk.map(({ key }) => (key === undefined ? undefined : this.#shared.get(format + key)));
+      const fresh = chunk.filter(({ isStored }, at) => !isStored && !shared[at]);
+      const texts = fresh.length > 0 ? items(fresh) : [];
+      chunk.forEach((item, at) => {
+        if (separator && item !== model.items[0]) body.write(separator);
+        const to = body.length;
+        const place = this.#placeOf(item, format);
+        if (place && !shared[at]) {
+          body.extend(place[2]);
+          addRead(reads, place, to);
+        } else body.write(shared[at] ?? texts.shift() ?? '');
+        if (place?.[0] === path) copied.push({ from: place[1], to, length: place[2] });
+        if (item.key !== undefined) written.push([item, [path, to, body.length - to]]);
+      });
+      if (isYieldDue()) await yieldToEventLoop(this.#run.signal);
     }
     body.write(end);
+    const bytes = body.bytes();
+    for (const [source, ranges] of reads) readRanges(this.#run.directory.locate(source), ranges, bytes);
+    for (const [item, place] of written) this.#remember(item, file, bytes, place);
     const mediaType = servedTypeOf(format, model.stylesheet !== undefined);
-    return { path, mediaType, body: body.bytes(), copied };
+    return { path, mediaType, body: bytes, copied };
   }
 
   #placeOf({ key = '', isStored }: Item, format: FormatName): Place | undefined {
@@ -89,32 +89,43 @@ export class FileRenderer {
     return (this.#placeOf(item, format)?.[2] ?? lengthOf(item)) * 1.25 + 500;
   }
 
-  /** Notes a long item, which is the last thing in `body`. */
-  #remember({ key, content }: Item, { format, model }: PlannedFile, body: FileBuffer, offset: number): void {
-    if (key === undefined) return;
-    const { path, section } = model.marker;
-    const length = body.length - offset;
+  /** Notes a long item, which is at that place in `bytes`. */
+  #remember({ key = '', content }: Item, { format, model }: PlannedFile, bytes: Buffer, place: Place): void {
+    const [path, offset, length] = place;
+    const { section } = model.marker;
     if (section && !this.#shared.has(format + key) && (this.#sharedBytes += length) < MAX_SHARED_BYTES) {
-      this.#shared.set(format + key, Buffer.from(body.bytes().subarray(offset)));
+      this.#shared.set(format + key, Buffer.from(bytes.subarray(offset, offset + length)));
     }
     const item = this.stored.get(key) ?? { hasContent: content !== undefined, places: {} };
     this.stored.set(key, item);
     // A file may be rendered twice, and then the second counts.
-    if ((item.places[format]?.[0] ?? path) === path) item.places[format] = [path, offset, length];
+    if ((item.places[format]?.[0] ?? path) === path) item.places[format] = place;
   }
+}
 
-  /** The cache has checked that the file is as it was written, and the lock keeps it so. */
-  #read([path, offset, length]: Place, body: FileBuffer, opened: Map<string, number>): void {
-    const target = body.extend(length);
-    try {
-      const descriptor = opened.get(path) ?? openSync(this.#run.directory.locate(path), 'r');
-      opened.set(path, descriptor);
-      if (length === 0 || readSync(descriptor, target, 0, length, offset) < length) {
+/** Items that were neighbors, and still are, take one read. */
+function addRead(reads: Map<string, CopiedItem[]>, [path, from, length]: Place, to: number): void {
+  const ranges = reads.get(path) ?? [];
+  reads.set(path, ranges);
+  const last = ranges.at(-1);
+  if (last && last.from + last.length === from && last.to + last.length === to) last.length += length;
+  else ranges.push({ from, to, length });
+}
+
+/** The cache has checked that the file is as it was written, and the lock keeps it so. */
+function readRanges(file: string, ranges: readonly CopiedItem[], target: Buffer): void {
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync(file, 'r');
+    for (const { from, to, length } of ranges) {
+      if (length === 0 || readSync(descriptor, target, to, length, from) < length) {
         throw new Error('it changed during the build');
       }
-    } catch (error) {
-      throw fileError('read', this.#run.directory.locate(path), error);
     }
+  } catch (error) {
+    throw fileError('read', file, error);
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
   }
 }
 

@@ -92,6 +92,25 @@ test('a long item that has not changed is copied from the last file, and the cac
 });
 
 test.each([
+  ['withdrawn', 'delete from posts where id = 4'],
+  ['added', `insert into posts (id, title, summary) values (5, 'New', 'New')`],
+  ['moved', 'update posts set id = 5 where id = 8'],
+])('copied items stay whole when one between them is %s', async (_, change) => {
+  const query = `select title as id, title, summary, '2024-01-01' as date from posts order by posts.id`;
+  const project = Project.withNews({ query, formats: ['rss', 'atom', 'json'] }).settings({});
+  const rows = [2, 4, 6, 8].map((id) => `(${id}, 'Post ${id}', 'Body ${id}' || hex(zeroblob(600)))`);
+  await build(project.sql(`delete from posts; insert into posts (id, title, summary) values ${rows}`));
+  const files = () => ['rss', 'atom', 'json'].map((format) => project.read(`out/news.${format}`));
+  const before = files();
+
+  await build(project.sql(change));
+  const cached = files();
+  await build(project, { cache: false });
+  expect(cached).not.toEqual(before);
+  expect(cached).toEqual(files());
+});
+
+test.each([
   ['holds the start of an item', `'<p>' || char(10) || '        <item>' || hex(zeroblob(600))`],
   ['takes three bytes for each character', `replace(hex(zeroblob(9000)), '0', '文')`],
 ])('text that %s is written whole, and copied whole', async (_, text) => {
