@@ -54,7 +54,8 @@ export class OutputPaths {
 
   #add(path: string, name: string): void {
     for (const each of this.#namesFor(path)) {
-      this.#writers.set(foldPath(each), new Set(this.writersOf(each)).add(name));
+      const key = foldPath(each);
+      this.#writers.set(key, (this.#writers.get(key) ?? new Set<string>()).add(name));
     }
   }
 

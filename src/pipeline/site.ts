@@ -42,7 +42,8 @@ export async function writeSite(
   { project: { settings, entries }, signal }: Run,
 ): Promise<Partial<StageResult>> {
   for (const file of feeds.filter(succeeded).flatMap(({ files }) => files)) {
-    store.remember(file.marker.path, file);
+    const { path } = file.marker;
+    if (file.changed || file.differsFromBucket || !store.isKnown(path)) store.remember(path, file);
   }
   const { index, baseUrl } = settings;
   const files = index ? await gatherFiles(store, feeds, entries, signal) : new Map<string, ListedFile[]>();

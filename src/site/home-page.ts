@@ -52,7 +52,7 @@ function discoveryLink({ format, title, path }: FeedSummary, baseUrl: string | u
 }
 
 function card({ about, own, splitFeeds }: Listing, baseUrl: string | undefined): string {
-  const image = webUrl(about.image ?? '');
+  const image = about.image && webUrl(about.image);
   return lines(
     '<article>',
     image &&
