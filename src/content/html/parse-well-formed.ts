@@ -1,4 +1,5 @@
 import { decodeHTML, decodeHTMLAttribute } from 'entities/decode';
+import { memoize } from '../../text/memoize.ts';
 import { wordSet } from './policy.ts';
 import { decodeEntities } from './scanner.ts';
 import { element, type HtmlElement, type HtmlNode } from './tree.ts';
@@ -156,17 +157,8 @@ function mayContain(
     : node.name === 'dl' && /^d[td]$/.test(name);
 }
 
-const attributeNames = new Map<string, string>();
-
 /** In lower case. V8 is slow to use a new string as a key, so a name that it has seen is used again. */
-function attributeName(written: string): string {
-  let name = attributeNames.get(written);
-  if (name === undefined) {
-    if (attributeNames.size >= MAX_KNOWN_NAMES) attributeNames.clear();
-    attributeNames.set(written, (name = written.toLowerCase()));
-  }
-  return name;
-}
+const attributeName = memoize(MAX_KNOWN_NAMES, (written) => written.toLowerCase());
 
 /** Returns the offset after the tag, or -1. */
 function readAttributes(source: string, start: number, { attributes }: HtmlElement, isVoid: boolean): number {

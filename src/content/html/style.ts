@@ -1,3 +1,4 @@
+import { memoize } from '../../text/memoize.ts';
 import { type HtmlElement, isElement } from './tree.ts';
 
 /** What a `style` attribute means for a feed, which cannot keep the attribute itself. */
@@ -13,16 +14,7 @@ export interface Style {
 
 const MAX_KNOWN = 100;
 /** A table, or text that was pasted from a word processor, repeats a few styles many times. */
-const known = new Map<string, Style>();
-
-export function parseStyle(source: string): Style {
-  let style = known.get(source);
-  if (!style) {
-    if (known.size >= MAX_KNOWN) known.clear();
-    known.set(source, (style = readStyle(source)));
-  }
-  return style;
-}
+export const parseStyle = memoize(MAX_KNOWN, readStyle);
 
 /** Whether a browser shows nothing of the element, judging without any style sheet. */
 export function isHidden({ name, attributes, children }: HtmlElement): boolean {
