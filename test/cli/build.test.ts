@@ -227,14 +227,14 @@ test('a run that misses the project by a directory is told where it is', async (
 });
 
 test('a plain build uses the code cache, and loads no library that it does not need', async () => {
+  const loader = join(ROOT, 'bin/load-bundle.js');
   const script = `import { createRequire } from 'node:module';
-    import { loadBundle } from ${JSON.stringify(join(ROOT, 'bin/load-bundle.js'))};
+    import { loadBundle } from ${JSON.stringify(loader)};
     const { exports, script } = loadBundle();
     const { ok } = await exports.build();
-    // The first module is the loader itself.
-    console.log(ok, script.cachedDataRejected, Object.keys(createRequire(import.meta.url).cache).slice(1));`;
+    console.log(ok, script.cachedDataRejected, Object.keys(createRequire(import.meta.url).cache).join());`;
   const { stdout } = await Project.withNews()
     .write('script.mjs', script)
     .run(['script.mjs'], { command: [process.execPath] });
-  expect(stdout).toBe('true false []\n');
+  expect(stdout).toBe(`true false ${loader}\n`);
 });
