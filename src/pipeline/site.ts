@@ -43,6 +43,7 @@ export async function writeSite(
 ): Promise<Partial<StageResult>> {
   for (const file of feeds.filter(succeeded).flatMap(({ files }) => files)) {
     const { path } = file.marker;
+    // Remembering costs a stat. An older entry is harmless, since its version is checked when it is used.
     if (file.changed || file.differsFromBucket || !store.isKnown(path)) store.remember(path, file);
   }
   const { index, baseUrl } = settings;
